@@ -19,6 +19,7 @@
     <module>he-engine</module>
     <module>model</module>
     <module>partitioner</module>
+    <module>job</module>
   </modules>
 
   <properties>
