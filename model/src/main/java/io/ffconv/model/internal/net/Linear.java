@@ -1,5 +1,7 @@
 package io.ffconv.model.internal.net;
 
+import java.util.Arrays;
+
 /**
  * A convolution and an offset. The arrays are shared, not copied, and must not be changed.
  *
@@ -60,7 +62,8 @@ public record Linear(String name, Geometry geometry, double[] weights, double[] 
         scaled[i] = weights[i] * factor;
       }
     }
-    return new Linear(name, geometry, scaled, apply(offset));
+    boolean noOffset = Arrays.stream(offset).allMatch(value -> value == 0);
+    return new Linear(name, geometry, scaled, noOffset ? bias : apply(offset));
   }
 
   private double filter(double[] patch, int channel) {

@@ -1,0 +1,179 @@
+package io.ffconv.model.internal.onnx;
+
+import static io.ffconv.model.internal.onnx.Refusal.require;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BinaryOperator;
+import java.util.function.DoubleBinaryOperator;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
+
+/** The operators that work element by element. */
+final class Arithmetic {
+  private Arithmetic() {}
+
+  static Value add(Call call) {
+    return add(call, call.input(0), call.input(1));
+  }
+
+  static Value add(Call call, Value left, Value right) {
+    return combine(call, left, right, Double::sum, Activation::plus);
+  }
+
+  static Value sum(Call call) {
+    return call.allInputs().stream().reduce((left, right) -> add(call, left, right)).orElseThrow();
+  }
+
+  static Value subtract(Call call) {
+    return add(call, call.input(0), negate(call, call.input(1)));
+  }
+
+  static Value negate(Call call, Value value) {
+    return multiply(call, value, Tensor.integers(-1).reshaped());
+  }
+
+  static Value multiply(Call call) {
+    List<String> names = call.node().inputs();
+    Value right = call.input(1);
+    return names.get(0).equals(names.get(1)) ? square(call) : multiply(call, call.input(0), right);
+  }
+
+  static Value multiply(Call call, Value left, Value right) {
+    return combine(call, left, right, (x, y) -> x * y, (x, y) -> x.times(y, call.name()));
+  }
+
+  static Value divide(Call call) {
+    require(
+        call.input(1) instanceof Tensor,
+        "it divides by a value that depends on the image; divide only by constants");
+    Tensor divisor = call.constant(1);
+    require(Arrays.stream(divisor.values()).allMatch(v -> v != 0), "it divides by zero");
+    if (call.input(0) instanceof Tensor) {
+      return ofConstants(call, (x, y) -> x / y);
+    }
+    require(!divisor.integral(), "it divides integers, which rounds; cast to float first");
+    return multiply(call, call.input(0), divisor.map(v -> 1 / v));
+  }
+
+  static Value power(Call call) {
+    if (call.input(0) instanceof Tensor) {
+      return ofConstants(call, StrictMath::pow);
+    }
+    Tensor exponents = call.constant(1);
+    boolean squares = Arrays.stream(exponents.values()).allMatch(e -> e == 2);
+    require(
+        squares || Arrays.stream(exponents.values()).allMatch(e -> e == 1),
+        "its exponent is not 2; use a quadratic activation, a*x*x + b*x + c");
+    return multiply(call, squares ? square(call) : call.input(0), exponents.map(e -> 1));
+  }
+
+  /** Inference: (x - mean) / sqrt(variance + epsilon) * scale + offset, for each channel. */
+  static Value batchNormalization(Call call) {
+    boolean givesStatistics =
+        call.node().outputs().stream().skip(1).anyMatch(name -> !name.isEmpty());
+    require(call.integer("training_mode", 0) == 0 && !givesStatistics, Operators.TRAINING_MODE);
+    Value x = call.input(0);
+    require(x.rank() >= 2, "its input has no channel axis");
+    int channels = x.dims()[1];
+    for (int i = 1; i <= 4; i++) {
+      require(
+          call.constant(i).size() == channels,
+          "its statistics do not fit its " + channels + " channels");
+    }
+    double epsilon = call.real("epsilon", 1e-5f);
+    double[] scale = call.constant(1).values().clone();
+    double[] offset = call.constant(2).values().clone();
+    for (int channel = 0; channel < channels; channel++) {
+      double variance = call.constant(4).values()[channel] + epsilon;
+      require(variance > 0, "a variance is not positive");
+      scale[channel] /= Math.sqrt(variance);
+      offset[channel] -= call.constant(3).values()[channel] * scale[channel];
+    }
+    int[] dims = IntStream.range(0, x.rank()).map(axis -> axis == 1 ? channels : 1).toArray();
+    return add(
+        call, multiply(call, x, new Tensor(dims, scale, false)), new Tensor(dims, offset, false));
+  }
+
+  static Value dropout(Call call) {
+    boolean training = call.hasInput(2) && call.constant(2).single() != 0;
+    require(
+        !training || (call.hasInput(1) && call.constant(1).single() == 0), Operators.TRAINING_MODE);
+    return call.input(0);
+  }
+
+  static Value cast(Call call) {
+    ElementType type = ElementType.of(call.integer("to"));
+    if (type == ElementType.BOOL && call.input(0) instanceof Tensor tensor) {
+      return cast(tensor.map(v -> v == 0 ? 0 : 1), true);
+    }
+    return cast(call.input(0), type.integral());
+  }
+
+  static Value castLike(Call call) {
+    return cast(call.input(0), call.input(1) instanceof Tensor like && like.integral());
+  }
+
+  /** Floating-point values keep all their precision. */
+  private static Value cast(Value value, boolean integral) {
+    if (value instanceof Tensor tensor) {
+      return tensor(tensor.dims(), i -> tensor.values()[i], integral);
+    }
+    require(!integral, "it rounds to integers; keep the model in floating point");
+    return value;
+  }
+
+  static Tensor ofConstants(Call call, DoubleBinaryOperator function) {
+    return ofConstants(call, call.constant(0), call.constant(1), function);
+  }
+
+  private static Tensor ofConstants(
+      Call call, Tensor left, Tensor right, DoubleBinaryOperator function) {
+    int[] dims = Dims.broadcast(left.dims(), right.dims());
+    call.budget().reserve(4L * Dims.size(dims));
+    double[] x = ((Tensor) left.broadcast(dims)).values();
+    double[] y = ((Tensor) right.broadcast(dims)).values();
+    return tensor(dims, i -> function.applyAsDouble(x[i], y[i]), left.integral());
+  }
+
+  /** Integer results are rounded towards zero. */
+  private static Tensor tensor(int[] dims, IntToDoubleFunction element, boolean integral) {
+    double[] values = new double[Dims.size(dims)];
+    Arrays.setAll(
+        values,
+        i -> integral ? (double) (long) element.applyAsDouble(i) : element.applyAsDouble(i));
+    return new Tensor(dims, values, integral);
+  }
+
+  /** The square of a quadratic is a second activation, so the first one is made a layer. */
+  private static Value square(Call call) {
+    Value x = call.input(0);
+    if (x instanceof Activation activation && activation.isQuadratic()) {
+      x = Activation.of(call.folding().materialize(activation, call.name() + "/input"), x.dims());
+    }
+    return multiply(call, x, x);
+  }
+
+  private static Value combine(
+      Call call,
+      Value left,
+      Value right,
+      DoubleBinaryOperator numbers,
+      BinaryOperator<Activation> polynomials) {
+    if (left instanceof Tensor x && right instanceof Tensor y) {
+      return ofConstants(call, x, y, numbers);
+    }
+    int[] dims = Dims.broadcast(left.dims(), right.dims());
+    call.budget().reserveActivation(Dims.size(dims));
+    // Both operations commute, so the activation may come first.
+    Activation x = (Activation) (left instanceof Activation ? left : right).broadcast(dims);
+    Value other = (left instanceof Activation ? right : left).broadcast(dims);
+    if (other instanceof Tensor constant) {
+      require(
+          Arrays.stream(constant.values()).allMatch(Double::isFinite),
+          "its constant is infinite or not a number");
+      return polynomials.apply(x, x.withConstants(constant.values()));
+    }
+    return polynomials.apply(x, (Activation) other);
+  }
+}

@@ -1,0 +1,81 @@
+package io.ffconv.model.internal.onnx;
+
+import static io.ffconv.model.internal.onnx.Refusal.require;
+
+/**
+ * The limits on one import, which keep a damaged or hostile file from taking the heap or hanging.
+ */
+final class Budget {
+  static final long MAX_FILE_BYTES = 512L << 20;
+  static final int MAX_NODES = 10_000;
+  static final int MAX_LAYERS = 256;
+  static final int MAX_RANK = 8;
+  static final int MAX_NAME_BYTES = 4096;
+  static final int MAX_ACTIVATION = 1 << 22;
+  private static final int MAX_FIELDS = 500_000;
+  private static final int MAX_TEXT_BYTES = 8 << 20;
+  private static final long MAX_WORK = 1L << 32;
+
+  /** How many arrays as long as its result an operator may have at once. */
+  private static final int WORKING_ARRAYS = 10;
+
+  /** Half of the heap, in doubles. */
+  private final long capacity = Runtime.getRuntime().maxMemory() / 2 / Double.BYTES;
+
+  private int fields;
+  private int textBytes;
+  private long work;
+  private long held;
+
+  void countField() {
+    require(++fields <= MAX_FIELDS, "it is over the limit of " + MAX_FIELDS + " protobuf fields");
+  }
+
+  void countText(int bytes) {
+    require(bytes <= MAX_NAME_BYTES, "a name is over the limit of " + MAX_NAME_BYTES + " bytes");
+    textBytes += bytes;
+    require(
+        textBytes <= MAX_TEXT_BYTES,
+        "its names are over the limit of " + MAX_TEXT_BYTES + " bytes");
+  }
+
+  void countWork(long operations) {
+    work += operations;
+    require(
+        !exhausted(), "the model is over the limit of " + MAX_WORK + " operations for one image");
+  }
+
+  boolean exhausted() {
+    return work > MAX_WORK;
+  }
+
+  /** Checks that there is room for this many more doubles while one operator runs. */
+  void reserve(long doubles) {
+    require(
+        held + doubles <= capacity,
+        "the model does not fit in the Java heap; shrink it, or raise -Xmx");
+    countWork(doubles);
+  }
+
+  /** Checks that there is room to compute an activation of this many elements. */
+  void reserveActivation(int size) {
+    require(
+        size <= MAX_ACTIVATION,
+        "an activation of " + size + " values is over the limit of " + MAX_ACTIVATION);
+    reserve((long) WORKING_ARRAYS * size);
+  }
+
+  /** Checks that there is room to compute a value like this one, of the given dimensions. */
+  void reserveLike(Value value, int[] dims) {
+    if (value instanceof Activation) {
+      reserveActivation(Dims.size(dims));
+    } else {
+      reserve(3L * Dims.size(dims));
+    }
+  }
+
+  /** Records doubles that outlive their operator, or, if negative, that were let go. */
+  void hold(long doubles) {
+    held += doubles;
+  }
+}

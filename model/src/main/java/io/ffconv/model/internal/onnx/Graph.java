@@ -1,0 +1,117 @@
+package io.ffconv.model.internal.onnx;
+
+import static io.ffconv.model.internal.onnx.Refusal.require;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * The part of a stored model that computes its output.
+ *
+ * @param nodes in the order in which they run, without those that the output does not need
+ */
+record Graph(
+    int opset, Message input, String output, Map<String, Message> initializers, List<Node> nodes) {
+  private static final int OLDEST_OPSET = 9;
+
+  /** Operators that may stand between a final softmax and the output. */
+  private static final Set<String> AFTER_SOFTMAX =
+      Set.of("Identity", "Cast", "Reshape", "Flatten", "Squeeze", "Unsqueeze", "Transpose", "Log");
+
+  static Graph of(Message model) {
+    require(model.has(Schema.MODEL_GRAPH), "it is not an ONNX model: it has no graph");
+    int opset = opset(model);
+    Message graph = model.message(Schema.MODEL_GRAPH);
+    Map<String, Message> initializers = new HashMap<>();
+    for (Message tensor :
+        graph.messages(Schema.GRAPH_INITIALIZER, Budget.MAX_NODES, "stored tensors")) {
+      String name = tensor.text(Schema.TENSOR_NAME);
+      require(
+          initializers.put(name, tensor) == null, "two stored tensors are named '" + name + "'");
+    }
+    // Older exporters list every stored tensor among the inputs.
+    List<Message> inputs =
+        graph.messages(Schema.GRAPH_INPUT, Budget.MAX_NODES, "inputs").stream()
+            .filter(input -> !initializers.containsKey(input.text(Schema.VALUE_NAME)))
+            .toList();
+    require(
+        inputs.size() == 1,
+        "it has "
+            + inputs.size()
+            + " inputs; export it with its weights, and the image as its only input");
+    List<Message> outputs = graph.messages(Schema.GRAPH_OUTPUT, Budget.MAX_NODES, "outputs");
+    require(
+        outputs.size() == 1,
+        "it has " + outputs.size() + " outputs; export it with the logits as its only output");
+    String output = outputs.get(0).text(Schema.VALUE_NAME);
+
+    List<Node> nodes =
+        graph.messages(Schema.GRAPH_NODE, Budget.MAX_NODES, "nodes").stream()
+            .map(Node::of)
+            .toList();
+    Set<String> names = new HashSet<>(initializers.keySet());
+    names.add(inputs.get(0).text(Schema.VALUE_NAME));
+    for (Node node : nodes) {
+      for (String name : node.outputs()) {
+        require(name.isEmpty() || names.add(name), "the value '" + name + "' is defined twice");
+      }
+    }
+    return new Graph(opset, inputs.get(0), output, initializers, needed(nodes, output));
+  }
+
+  /** The Softmax or LogSoftmax that ends the graph, then any Log after it; empty if none does. */
+  List<Node> finalSoftmax() {
+    List<Node> found = new ArrayList<>();
+    String value = output;
+    for (int i = nodes.size() - 1; i >= 0; i--) {
+      Node node = nodes.get(i);
+      if (!node.output().equals(value)) {
+        continue;
+      }
+      if (node.operator().equals("Softmax") || node.operator().equals("LogSoftmax")) {
+        found.add(0, node);
+        return found;
+      }
+      if (!AFTER_SOFTMAX.contains(node.operator()) || node.inputs().isEmpty()) {
+        break;
+      }
+      if (node.operator().equals("Log")) {
+        found.add(node);
+      }
+      value = node.inputs().get(0);
+    }
+    return List.of();
+  }
+
+  private static int opset(Message model) {
+    for (Message entry : model.messages(Schema.MODEL_OPSET, Budget.MAX_NODES, "opsets")) {
+      if (Node.isStandard(entry.text(Schema.OPSET_DOMAIN))) {
+        int version = Dims.clamp((double) entry.integer(Schema.OPSET_VERSION));
+        require(
+            version >= OLDEST_OPSET,
+            "it has opset " + version + "; export it with opset " + OLDEST_OPSET + " or later");
+        return version;
+      }
+    }
+    throw new Refusal("it names no opset of the standard ONNX operators");
+  }
+
+  private static List<Node> needed(List<Node> nodes, String output) {
+    Set<String> wanted = new HashSet<>(Set.of(output));
+    List<Node> needed = new ArrayList<>();
+    for (int i = nodes.size() - 1; i >= 0; i--) {
+      Node node = nodes.get(i);
+      if (node.outputs().stream().anyMatch(name -> !name.isEmpty() && wanted.contains(name))) {
+        needed.add(node);
+        wanted.addAll(node.inputs());
+      }
+    }
+    Collections.reverse(needed);
+    return needed;
+  }
+}

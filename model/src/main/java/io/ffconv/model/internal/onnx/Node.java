@@ -1,0 +1,56 @@
+package io.ffconv.model.internal.onnx;
+
+import static io.ffconv.model.internal.onnx.Refusal.require;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One operator of the graph, as it is stored. An empty input is an optional one left out. */
+record Node(
+    String name,
+    String operator,
+    List<String> inputs,
+    List<String> outputs,
+    Map<String, Message> attributes) {
+  private static final int MAX_ATTRIBUTES = 64;
+
+  /** Operators of another domain get its name in front, so that they match no standard one. */
+  static Node of(Message node) {
+    Map<String, Message> attributes = new LinkedHashMap<>();
+    for (Message attribute :
+        node.messages(Schema.NODE_ATTRIBUTE, MAX_ATTRIBUTES, "attributes of a node")) {
+      require(
+          attributes.put(attribute.text(Schema.ATTRIBUTE_NAME), attribute) == null,
+          "a node repeats an attribute");
+    }
+    List<String> outputs = node.texts(Schema.NODE_OUTPUT);
+    require(!outputs.isEmpty(), "a node has no output");
+    String name = node.text(Schema.NODE_NAME);
+    String domain = node.text(Schema.NODE_DOMAIN);
+    String operator = (isStandard(domain) ? "" : domain + ".") + node.text(Schema.NODE_OPERATOR);
+    return new Node(
+        printable(name.isEmpty() ? outputs.get(0) : name),
+        operator,
+        node.texts(Schema.NODE_INPUT),
+        outputs,
+        attributes);
+  }
+
+  static boolean isStandard(String domain) {
+    return domain.isEmpty() || domain.equals("ai.onnx");
+  }
+
+  /** Text from a file, without characters that would steer a terminal. */
+  static String printable(String text) {
+    return text.replaceAll("[\\p{Cc}\\p{Cf}]", "?");
+  }
+
+  String output() {
+    return outputs.get(0);
+  }
+
+  String describe() {
+    return "node '" + name + "' (" + printable(operator) + ")";
+  }
+}

@@ -1,0 +1,5 @@
+/** Reads ONNX models into networks, and writes networks as ONNX. */
+@NullMarked
+package io.ffconv.model.internal.onnx;
+
+import org.jspecify.annotations.NullMarked;
