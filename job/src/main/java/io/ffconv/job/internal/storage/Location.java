@@ -156,13 +156,15 @@ public final class Location {
     }
   }
 
-  List<Location> list() {
+  /** The folder's entries, in no particular order. */
+  public List<Location> list() {
     return Arrays.stream(attempt(() -> fileSystem.listStatus(path)))
         .map(status -> child(status.getPath().getName()))
         .toList();
   }
 
-  byte[] readStart(int length) {
+  /** The file's first bytes: fewer than {@code length} only if it is shorter. */
+  public byte[] readStart(int length) {
     return attempt(
         () -> {
           try (FSDataInputStream in = open()) {
