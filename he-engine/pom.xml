@@ -8,4 +8,41 @@
   </parent>
   <artifactId>he-engine</artifactId>
   <description>BFV homomorphic encryption and packing in pure Java</description>
+
+  <build>
+    <plugins>
+      <plugin>
+        <!-- javac 17 always warns about an incubator module. Only the classes that need it see it,
+             in a step of their own, so that warnings stay fatal for all the others. -->
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <excludes>
+                <exclude>**/ring/Vector*.java</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>vector-compile</id>
+            <phase>compile</phase>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/ring/Vector*.java</include>
+              </includes>
+              <failOnWarning>false</failOnWarning>
+              <compilerArgs combine.children="append">
+                <arg>--add-modules=jdk.incubator.vector</arg>
+                <arg>-implicit:none</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -1,0 +1,44 @@
+package io.ffconv.he.internal.bfv;
+
+import io.ffconv.he.internal.ring.PrimeRing;
+import io.ffconv.he.internal.ring.Rows;
+import java.util.List;
+
+/**
+ * For each digit j, a pair (b, a) with b + a·s = e + P·s' modulo the digit's primes, and = e modulo
+ * all the others. It turns a multiple of s' into a ciphertext under s, at its level or any lower.
+ */
+final class SwitchingKey {
+  private final int level;
+
+  /** By part, prime and digit. */
+  private final double[][][][] rows;
+
+  SwitchingKey(Context context, Header header, byte[] bytes) {
+    this.level = header.level();
+    int digits = context.parameters().digits(level);
+    header.require(header.polynomials() == digits && header.factor() == 0, "header");
+    List<PrimeRing> rings = context.keyRings(level);
+    PolynomialReader in = new PolynomialReader(header, bytes, rings);
+    this.rows = new double[2][rings.size()][digits][];
+    for (int digit = 0; digit < digits; digit++) {
+      double[][] b = Rows.allocate(rings.size(), context.degree());
+      double[][] a = Rows.allocate(rings.size(), context.degree());
+      in.read(b);
+      in.expand(a);
+      for (int i = 0; i < rings.size(); i++) {
+        rows[0][i][digit] = b[i];
+        rows[1][i][digit] = a[i];
+      }
+    }
+  }
+
+  int level() {
+    return level;
+  }
+
+  /** One row for each digit, at an index of {@code context.keyRings(atLevel)}. */
+  double[][] digits(int part, int prime, int atLevel) {
+    return rows[part][prime < atLevel ? prime : prime - atLevel + level];
+  }
+}

@@ -1,0 +1,65 @@
+package io.ffconv.he.internal.ring;
+
+/**
+ * The hot loops, in a vector and a scalar version with identical results. They allocate nothing.
+ *
+ * <p>Unless a method says otherwise, it works on whole {@link Rows}, of which the output may be one
+ * of the inputs. Inputs are integers up to 2^48 in magnitude, one factor of each product is a
+ * centred residue, and outputs are centred.
+ */
+public abstract class Kernels {
+  /** The most products that {@link #dot} and {@link #combine} take at once. */
+  static final int MAX_TERMS = 12;
+
+  Kernels() {}
+
+  /** The vector kernels if this JVM runs them well; otherwise the scalar ones, with one warning. */
+  public static Kernels preferred() {
+    return KernelChoice.PREFERRED;
+  }
+
+  public static Kernels scalar() {
+    return ScalarKernels.INSTANCE;
+  }
+
+  /** The width of a vector, or 0 for the scalar twin. */
+  public abstract int vectorBits();
+
+  public final boolean vectorized() {
+    return vectorBits() > 0;
+  }
+
+  abstract Transform transform(Modulus m, int degree);
+
+  /** out = a + b. */
+  abstract void add(Modulus m, double[] a, double[] b, double[] out);
+
+  /** out = a·w. */
+  abstract void scale(Modulus m, double[] a, double w, double[] out);
+
+  /** out = addend + Σ a[k]·b[k], over from ≤ k < to. */
+  abstract void dot(
+      Modulus m, double[][] a, double[][] b, int from, int to, double[] addend, double[] out);
+
+  /** out = addend + Σ a[k]·w[k], over from ≤ k < to. */
+  abstract void combine(
+      Modulus m, double[][] a, double[] w, int from, int to, double[] addend, double[] out);
+
+  /** out = the integer nearest Σ a[k]·w[k], summed in floating point, in order and unfused. */
+  abstract void roundedSum(double[][] a, double[] w, double[] out);
+
+  /** Panel values at {@code outputs} = those at {@code addends} + biases + weights · inputs. */
+  abstract void product(
+      Modulus m,
+      double[] panel,
+      int parts,
+      Panel.Product product,
+      Tiles.Schedule schedule,
+      double[] biases);
+
+  /** Turns each panel value (x, y) into (x², 2xy, y²). */
+  abstract void square(Modulus m, double[] panel, int[] offsets);
+
+  /** Adds w times one strip of the panel to a row, from index {@code at}. */
+  abstract void addStrip(Modulus m, double[] panel, int offset, double w, double[] row, int at);
+}

@@ -1,0 +1,65 @@
+package io.ffconv.he.internal.ring;
+
+/**
+ * A narrow strip of residues from many ciphertexts, side by side so that they stay in the cache. A
+ * value is one strip of each of its two or three parts, and is named by its offset. For one thread.
+ */
+public final class Panel {
+  /** The residues in a strip. */
+  public static final int STRIP = 32;
+
+  private static final int VALUE = 3 * STRIP;
+
+  /** A value that is always zero. */
+  public static final int ZERO = Rows.FIRST;
+
+  /** A value that is never read: where the rows that fill a tile go. */
+  public static final int DISCARD = ZERO + VALUE;
+
+  /** Where a kernel leaves the sums of one tile. */
+  static final int SUMS = DISCARD + VALUE;
+
+  private static final int RESERVED = SUMS + Tiles.ROWS * STRIP;
+
+  /**
+   * Row r of the product, plus the value at {@code addends[r]} and bias {@code firstBias + r} in
+   * its first part, goes to {@code outputs[r]}. Rows are stored in order, so an addend may be an
+   * output.
+   */
+  public record Product(Tiles tiles, int[] inputs, int[] addends, int[] outputs, int firstBias) {}
+
+  private final double[] data;
+
+  public Panel(int values) {
+    this.data = new double[offset(values)];
+  }
+
+  public static int offset(int value) {
+    return RESERVED + value * VALUE;
+  }
+
+  /** No residue in a panel is larger: they are reduced lazily, as a product of 2x and y is. */
+  static long valueBound(int primeBits) {
+    return (1L << (primeBits - 1)) + (1L << Math.max(0, 2 * primeBits - 52)) + 2;
+  }
+
+  /** Copies the strip of a row that starts at index {@code at}. */
+  public void load(int offset, int part, double[] row, int at) {
+    System.arraycopy(row, at, data, offset + part * STRIP, STRIP);
+  }
+
+  public void multiply(PrimeRing ring, int parts, Product product, double[] biases) {
+    Modulus m = ring.modulus();
+    ring.kernels().product(m, data, parts, product, product.tiles().schedule(m.bits()), biases);
+  }
+
+  /** Turns each value (x, y) into (x², 2xy, y²). */
+  public void square(PrimeRing ring, int[] offsets) {
+    ring.kernels().square(ring.modulus(), data, offsets);
+  }
+
+  /** Adds a centred multiple of one part to the strip of a row that starts at index {@code at}. */
+  public void addTo(PrimeRing ring, int offset, int part, long factor, double[] row, int at) {
+    ring.kernels().addStrip(ring.modulus(), data, offset + part * STRIP, (double) factor, row, at);
+  }
+}

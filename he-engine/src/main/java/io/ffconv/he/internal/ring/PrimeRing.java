@@ -1,0 +1,87 @@
+package io.ffconv.he.internal.ring;
+
+/**
+ * Z_p[X]/(X^N + 1) for one prime of up to 49 bits, on {@link Rows}. Outputs are centred, and unless
+ * a method says otherwise may overwrite an input. Thread-safe.
+ */
+public final class PrimeRing {
+  private final Modulus modulus;
+  private final int degree;
+  private final Kernels kernels;
+  private final Transform transform;
+  private final double[] zero;
+
+  public PrimeRing(int degree, long prime, Kernels kernels) {
+    this.modulus = new Modulus(prime);
+    if (modulus.bits() > Rows.MAX_PRIME_BITS || degree < Panel.STRIP || degree > 1 << 15) {
+      throw new IllegalArgumentException("no kernels for degree " + degree + " modulo " + prime);
+    }
+    this.degree = degree;
+    this.kernels = kernels;
+    this.transform = kernels.transform(modulus, degree);
+    this.zero = Rows.allocate(degree);
+  }
+
+  public Modulus modulus() {
+    return modulus;
+  }
+
+  public int degree() {
+    return degree;
+  }
+
+  Kernels kernels() {
+    return kernels;
+  }
+
+  /** A row of zeros to read, never to write. */
+  public double[] zero() {
+    return zero;
+  }
+
+  /** Coefficients, any integers up to 2^48 in magnitude, to NTT form. */
+  public void forward(double[] in, double[] out) {
+    transform.forward(in, out);
+  }
+
+  /** NTT form to coefficients, multiplied by {@code scale} at no cost. */
+  public void inverse(double[] in, long scale, double[] out) {
+    transform.inverse(in, modulus.reduce(scale), out);
+  }
+
+  public void add(double[] a, double[] b, double[] out) {
+    kernels.add(modulus, a, b, out);
+  }
+
+  public void scale(double[] a, long factor, double[] out) {
+    kernels.scale(modulus, a, (double) modulus.reduce(factor), out);
+  }
+
+  /** out = addend + Σ a[k]·b[k], pointwise. Only the addend may be the output. */
+  public void dot(double[][] a, double[][] b, int count, double[] addend, double[] out) {
+    int from = 0;
+    do {
+      int to = Math.min(count, from + Kernels.MAX_TERMS);
+      kernels.dot(modulus, a, b, from, to, from == 0 ? addend : out, out);
+      from = to;
+    } while (from < count);
+  }
+
+  /** out = addend + a·b, pointwise. */
+  public void multiplyAdd(double[] a, double[] b, double[] addend, double[] out) {
+    kernels.dot(modulus, new double[][] {a}, new double[][] {b}, 0, 1, addend, out);
+  }
+
+  /**
+   * out = addend + Σ rows[k]·weights[k], for centred weights and rows of any prime. Past the
+   * twelfth, no row may be the output.
+   */
+  public void combine(double[][] rows, double[] weights, double[] addend, double[] out) {
+    int from = 0;
+    do {
+      int to = Math.min(weights.length, from + Kernels.MAX_TERMS);
+      kernels.combine(modulus, rows, weights, from, to, from == 0 ? addend : out, out);
+      from = to;
+    } while (from < weights.length);
+  }
+}

@@ -1,0 +1,38 @@
+package io.ffconv.he.internal.ring;
+
+/**
+ * A row holds the N residues of one polynomial modulo one prime, as integers in a {@code double[]},
+ * from index {@link #FIRST} to its end. Between kernels they are centred, so at most 2^48.
+ */
+public final class Rows {
+  /** With the array's 16-byte header, this starts a cache line if objects are aligned to 64. */
+  public static final int FIRST = 6;
+
+  /** Above this, a double has no room left for lazy sums. */
+  public static final int MAX_PRIME_BITS = 49;
+
+  private Rows() {}
+
+  public static double[] allocate(int degree) {
+    return new double[FIRST + degree];
+  }
+
+  public static double[][] allocate(int count, int degree) {
+    return new double[count][FIRST + degree];
+  }
+
+  static double[] toDoubles(long[] residues) {
+    double[] doubles = new double[residues.length];
+    for (int i = 0; i < residues.length; i++) {
+      doubles[i] = (double) residues[i];
+    }
+    return doubles;
+  }
+
+  /** out[i] = in[sources[i]], for a table from {@link NttOrder#automorphism}. */
+  public static void permute(double[] in, int[] sources, double[] out) {
+    for (int i = 0; i < sources.length; i++) {
+      out[FIRST + i] = in[sources[i]];
+    }
+  }
+}

@@ -1,0 +1,109 @@
+package io.ffconv.he.internal.ring;
+
+import static io.ffconv.he.internal.ring.Rows.FIRST;
+
+/** The scalar twin. It needs no fused multiply-add: remainders are taken in 64-bit integers. */
+final class ScalarKernels extends Kernels {
+  static final ScalarKernels INSTANCE = new ScalarKernels();
+
+  private ScalarKernels() {}
+
+  /** The centred residue of x, for |x| < 2^62. */
+  static long reduce(Modulus m, long x) {
+    return m.center(x - (long) Math.rint((double) x * m.reciprocal()) * m.value());
+  }
+
+  /** a·b less a multiple of p, below 2p in magnitude if |a·b| ≤ 2^51·p. Overflows cancel. */
+  static long multiply(Modulus m, double a, double b) {
+    return (long) a * (long) b - (long) Math.rint(a * b * m.reciprocal()) * m.value();
+  }
+
+  @Override
+  public int vectorBits() {
+    return 0;
+  }
+
+  @Override
+  Transform transform(Modulus m, int degree) {
+    return new ScalarNtt(m, degree);
+  }
+
+  @Override
+  void add(Modulus m, double[] a, double[] b, double[] out) {
+    for (int i = FIRST; i < out.length; i++) {
+      out[i] = (double) reduce(m, (long) (a[i] + b[i]));
+    }
+  }
+
+  @Override
+  void scale(Modulus m, double[] a, double w, double[] out) {
+    for (int i = FIRST; i < out.length; i++) {
+      out[i] = (double) m.center(multiply(m, a[i], w));
+    }
+  }
+
+  @Override
+  void dot(Modulus m, double[][] a, double[][] b, int from, int to, double[] addend, double[] out) {
+    for (int i = FIRST; i < out.length; i++) {
+      long sum = (long) addend[i];
+      for (int k = from; k < to; k++) {
+        sum += multiply(m, a[k][i], b[k][i]);
+      }
+      out[i] = (double) reduce(m, sum);
+    }
+  }
+
+  @Override
+  void combine(
+      Modulus m, double[][] a, double[] w, int from, int to, double[] addend, double[] out) {
+    for (int i = FIRST; i < out.length; i++) {
+      long sum = (long) addend[i];
+      for (int k = from; k < to; k++) {
+        sum += multiply(m, a[k][i], w[k]);
+      }
+      out[i] = (double) reduce(m, sum);
+    }
+  }
+
+  @Override
+  void roundedSum(double[][] a, double[] w, double[] out) {
+    for (int i = FIRST; i < out.length; i++) {
+      double sum = 0;
+      for (int k = 0; k < w.length; k++) {
+        sum += a[k][i] * w[k];
+      }
+      out[i] = Math.rint(sum) + 0.0; // never −0
+    }
+  }
+
+  @Override
+  void product(
+      Modulus m,
+      double[] panel,
+      int parts,
+      Panel.Product product,
+      Tiles.Schedule schedule,
+      double[] biases) {
+    ScalarTiles.product(m, panel, parts, product, schedule, biases);
+  }
+
+  @Override
+  void square(Modulus m, double[] panel, int[] offsets) {
+    for (int offset : offsets) {
+      for (int i = offset; i < offset + Panel.STRIP; i++) {
+        double x = panel[i];
+        double y = panel[i + Panel.STRIP];
+        panel[i] = (double) m.center(multiply(m, x, x));
+        panel[i + Panel.STRIP] = (double) m.center(multiply(m, x + x, y));
+        panel[i + 2 * Panel.STRIP] = (double) m.center(multiply(m, y, y));
+      }
+    }
+  }
+
+  @Override
+  void addStrip(Modulus m, double[] panel, int offset, double w, double[] row, int at) {
+    for (int i = 0; i < Panel.STRIP; i++) {
+      row[at + i] = (double) reduce(m, (long) row[at + i] + multiply(m, panel[offset + i], w));
+    }
+  }
+}

@@ -1,0 +1,199 @@
+package io.ffconv.he.internal.ring;
+
+import static io.ffconv.he.internal.ring.Rows.FIRST;
+
+import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.VectorSpecies;
+
+/**
+ * The kernels on the Vector API, at the machine's preferred width. Three idioms recur, with inv =
+ * 1/p and r = 1.5·2^52, which rounds to an integer whatever below 2^51 is added to it:
+ *
+ * <ul>
+ *   <li>Reduce: {@code x.fma(inv, r).sub(r).fma(-p, x)}. Centred for |x| < 2^52, and at most 1 more
+ *       up to 2^53.
+ *   <li>Multiply: h = x·(−w), then {@code x.fma(w, h).sub(reduce(h))}. The first term is the
+ *       rounding error of h, so the result is exact. It is at most p·(1/2 + |x|/2^53) for |x| <
+ *       2^52.
+ *   <li>Sum products: add them to 1.5·2^101, which keeps their multiples of 2^49, and sum what each
+ *       addition lost apart.
+ * </ul>
+ *
+ * <p>They are written out each time. C2 stops inlining helpers after a few dozen vector operations,
+ * and then allocates every vector that crosses a call.
+ */
+final class VectorKernels extends Kernels {
+  static final VectorSpecies<Double> SPECIES =
+      DoubleVector.SPECIES_PREFERRED.length() > 8
+          ? DoubleVector.SPECIES_512
+          : DoubleVector.SPECIES_PREFERRED;
+  static final int LANES = SPECIES.length();
+  static final double ROUNDER = 0x1.8p52;
+  private static final double ANCHOR = 0x1.8p101;
+
+  @Override
+  public int vectorBits() {
+    return SPECIES.vectorBitSize();
+  }
+
+  @Override
+  Transform transform(Modulus m, int degree) {
+    return new VectorNtt(m, degree, this);
+  }
+
+  @Override
+  void add(Modulus m, double[] a, double[] b, double[] out) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    for (int i = FIRST; i < out.length; i += LANES) {
+      var x = DoubleVector.fromArray(SPECIES, a, i).add(DoubleVector.fromArray(SPECIES, b, i));
+      x.fma(inv, r).sub(r).fma(negP, x).intoArray(out, i);
+    }
+  }
+
+  /** Also takes lazy values, below 2^52. */
+  @Override
+  void scale(Modulus m, double[] a, double w, double[] out) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    var factor = DoubleVector.broadcast(SPECIES, w);
+    var negFactor = DoubleVector.broadcast(SPECIES, -w);
+    for (int i = FIRST; i < out.length; i += LANES) {
+      var x = DoubleVector.fromArray(SPECIES, a, i);
+      var h = x.mul(negFactor);
+      x = x.fma(factor, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
+      x.fma(inv, r).sub(r).fma(negP, x).intoArray(out, i);
+    }
+  }
+
+  // Twelve products of at most 2^96 keep the high sum in the anchor's binade, and the low sum, with
+  // the addend and the reduced high sum, below 15·2^48.
+  @Override
+  void dot(Modulus m, double[][] a, double[][] b, int from, int to, double[] addend, double[] out) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    var anchor = DoubleVector.broadcast(SPECIES, ANCHOR);
+    for (int i = FIRST; i < out.length; i += 2 * LANES) {
+      var high0 = anchor;
+      var high1 = anchor;
+      var low0 = DoubleVector.fromArray(SPECIES, addend, i);
+      var low1 = DoubleVector.fromArray(SPECIES, addend, i + LANES);
+      for (int k = from; k < to; k++) {
+        var x = DoubleVector.fromArray(SPECIES, a[k], i);
+        var y = DoubleVector.fromArray(SPECIES, b[k], i);
+        var next = x.fma(y, high0);
+        low0 = low0.add(x.fma(y, high0.sub(next)));
+        high0 = next;
+        x = DoubleVector.fromArray(SPECIES, a[k], i + LANES);
+        y = DoubleVector.fromArray(SPECIES, b[k], i + LANES);
+        next = x.fma(y, high1);
+        low1 = low1.add(x.fma(y, high1.sub(next)));
+        high1 = next;
+      }
+      high0 = high0.sub(anchor);
+      high1 = high1.sub(anchor);
+      low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
+      low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
+      low0.fma(inv, r).sub(r).fma(negP, low0).intoArray(out, i);
+      low1.fma(inv, r).sub(r).fma(negP, low1).intoArray(out, i + LANES);
+    }
+  }
+
+  @Override
+  void combine(
+      Modulus m, double[][] a, double[] w, int from, int to, double[] addend, double[] out) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    var anchor = DoubleVector.broadcast(SPECIES, ANCHOR);
+    for (int i = FIRST; i < out.length; i += 2 * LANES) {
+      var high0 = anchor;
+      var high1 = anchor;
+      var low0 = DoubleVector.fromArray(SPECIES, addend, i);
+      var low1 = DoubleVector.fromArray(SPECIES, addend, i + LANES);
+      for (int k = from; k < to; k++) {
+        var weight = DoubleVector.broadcast(SPECIES, w[k]);
+        var x0 = DoubleVector.fromArray(SPECIES, a[k], i);
+        var x1 = DoubleVector.fromArray(SPECIES, a[k], i + LANES);
+        var next0 = x0.fma(weight, high0);
+        var next1 = x1.fma(weight, high1);
+        low0 = low0.add(x0.fma(weight, high0.sub(next0)));
+        low1 = low1.add(x1.fma(weight, high1.sub(next1)));
+        high0 = next0;
+        high1 = next1;
+      }
+      high0 = high0.sub(anchor);
+      high1 = high1.sub(anchor);
+      low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
+      low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
+      low0.fma(inv, r).sub(r).fma(negP, low0).intoArray(out, i);
+      low1.fma(inv, r).sub(r).fma(negP, low1).intoArray(out, i + LANES);
+    }
+  }
+
+  @Override
+  void roundedSum(double[][] a, double[] w, double[] out) {
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    for (int i = FIRST; i < out.length; i += 2 * LANES) {
+      var sum0 = DoubleVector.zero(SPECIES);
+      var sum1 = sum0;
+      for (int k = 0; k < w.length; k++) {
+        var weight = DoubleVector.broadcast(SPECIES, w[k]);
+        sum0 = sum0.add(DoubleVector.fromArray(SPECIES, a[k], i).mul(weight));
+        sum1 = sum1.add(DoubleVector.fromArray(SPECIES, a[k], i + LANES).mul(weight));
+      }
+      sum0.add(r).sub(r).intoArray(out, i);
+      sum1.add(r).sub(r).intoArray(out, i + LANES);
+    }
+  }
+
+  @Override
+  void product(
+      Modulus m,
+      double[] panel,
+      int parts,
+      Panel.Product product,
+      Tiles.Schedule schedule,
+      double[] biases) {
+    VectorTiles.product(m, panel, parts, product, schedule, biases);
+  }
+
+  @Override
+  void square(Modulus m, double[] panel, int[] offsets) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    for (int lane = 0; lane < offsets.length * Panel.STRIP; lane += LANES) {
+      int i = offsets[lane / Panel.STRIP] + (lane & (Panel.STRIP - 1));
+      var x = DoubleVector.fromArray(SPECIES, panel, i);
+      var y = DoubleVector.fromArray(SPECIES, panel, i + Panel.STRIP);
+      var twice = x.add(x);
+      var negY = y.neg();
+      var xx = x.mul(x.neg());
+      var xy = twice.mul(negY);
+      var yy = y.mul(negY);
+      x.fma(x, xx).sub(xx.fma(inv, r).sub(r).fma(negP, xx)).intoArray(panel, i);
+      twice.fma(y, xy).sub(xy.fma(inv, r).sub(r).fma(negP, xy)).intoArray(panel, i + Panel.STRIP);
+      y.fma(y, yy).sub(yy.fma(inv, r).sub(r).fma(negP, yy)).intoArray(panel, i + 2 * Panel.STRIP);
+    }
+  }
+
+  @Override
+  void addStrip(Modulus m, double[] panel, int offset, double w, double[] row, int at) {
+    var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
+    var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    var factor = DoubleVector.broadcast(SPECIES, w);
+    var negFactor = DoubleVector.broadcast(SPECIES, -w);
+    for (int i = 0; i < Panel.STRIP; i += LANES) {
+      var x = DoubleVector.fromArray(SPECIES, panel, offset + i);
+      var h = x.mul(negFactor);
+      x = x.fma(factor, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
+      x = x.add(DoubleVector.fromArray(SPECIES, row, at + i));
+      x.fma(inv, r).sub(r).fma(negP, x).intoArray(row, at + i);
+    }
+  }
+}

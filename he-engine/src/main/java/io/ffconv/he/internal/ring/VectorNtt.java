@@ -1,0 +1,140 @@
+package io.ffconv.he.internal.ring;
+
+import static io.ffconv.he.internal.ring.NttOrder.BLOCK;
+import static io.ffconv.he.internal.ring.Rows.FIRST;
+
+/**
+ * The order of the vector transform's passes, and why its lazy values stay below 2^52. Bounds are
+ * in units of 2^49, the largest prime, where a product of x is at most 1/2 + x/16.
+ *
+ * <p>Forward, a stage takes x to 1/2 + 17x/16: from 1/2, ten stages stay below 8. Longer transforms
+ * reduce the first quarter of each group of 512, which no twiddle of the next two stages touches.
+ * That pass ends at 2.1, and the seven stages left at 7.5.
+ *
+ * <p>Backward, sums double. The third stage reduces them from 4, the fourth ends at 3/2, and each
+ * radix-4 pass reduces its sum of four and so keeps to 3/2.
+ */
+final class VectorNtt implements Transform {
+  /** Groups up to this size go through all their stages while they are in the L1 cache. */
+  private static final int CACHED = 2048;
+
+  private static final int REDUCED_GROUP = 512;
+
+  private final Modulus modulus;
+  private final int degree;
+  private final Kernels kernels;
+  private final VectorButterflies butterflies;
+  private final double[] forwardRoots;
+  private final double[] inverseRoots;
+  private final double[][] forwardLaneRoots = new double[3][];
+  private final double[][] inverseLaneRoots = new double[4][];
+  private final boolean reducesMidway;
+
+  VectorNtt(Modulus modulus, int degree, Kernels kernels) {
+    this.modulus = modulus;
+    this.degree = degree;
+    this.kernels = kernels;
+    this.butterflies = new VectorButterflies(modulus);
+    Roots roots = Roots.of(modulus, degree);
+    this.forwardRoots = groupRoots(roots.forward());
+    this.inverseRoots = groupRoots(roots.inverse());
+    for (int stage = 0; stage < forwardLaneRoots.length; stage++) {
+      forwardLaneRoots[stage] = laneRoots(roots.forward(), 1 << stage);
+    }
+    for (int stage = 0; stage < inverseLaneRoots.length; stage++) {
+      inverseLaneRoots[stage] = laneRoots(roots.inverse(), 1 << stage);
+    }
+    this.reducesMidway = degree > 1024 && modulus.bits() == Rows.MAX_PRIME_BITS;
+  }
+
+  private double[] groupRoots(long[] roots) {
+    double[] table = new double[degree / 8];
+    for (int i = 0; i < table.length; i++) {
+      table[i] = (double) roots[i];
+    }
+    return table;
+  }
+
+  /**
+   * A row with the twiddle of every butterfly of the stage that pairs indices {@code gap} apart.
+   */
+  private double[] laneRoots(long[] roots, int gap) {
+    double[] table = Rows.allocate(degree / 2);
+    int shift = Integer.numberOfTrailingZeros(gap);
+    for (int i = 0; i < degree / 2; i++) {
+      table[FIRST + i] = (double) roots[(degree / 2 + i) >> shift];
+    }
+    return table;
+  }
+
+  @Override
+  public void forward(double[] in, double[] out) {
+    if (Integer.numberOfTrailingZeros(degree) % 2 == 1) {
+      forward(in, out, 0, degree);
+    } else {
+      butterflies.forward2(in, out, degree / 2, forwardRoots[1]);
+      forward(out, out, 0, degree / 2);
+      forward(out, out, degree / 2, degree / 2);
+    }
+  }
+
+  private void forward(double[] in, double[] out, int start, int size) {
+    int end = start + size;
+    butterflies.forward4(in, out, start, end, size, forwardRoots, (degree + start) / size);
+    if (size > CACHED) {
+      for (int quarter = start; quarter < end; quarter += size / 4) {
+        forward(out, out, quarter, size / 4);
+      }
+      return;
+    }
+    for (int group = size / 4; group > BLOCK; group /= 4) {
+      if (group == REDUCED_GROUP && reducesMidway) {
+        for (int at = start; at < end; at += group) {
+          butterflies.reduce(out, at, at + group / 4);
+        }
+      }
+      butterflies.forward4(out, out, start, end, group, forwardRoots, (degree + start) / group);
+    }
+    for (int stage = 2; stage >= 0; stage--) {
+      butterflies.forwardLanes(out, start, end, 1 << stage, forwardLaneRoots[stage], stage == 0);
+    }
+  }
+
+  @Override
+  public void inverse(double[] in, long scale, double[] out) {
+    if (Integer.numberOfTrailingZeros(degree) % 2 == 0) {
+      inverse(in, out, 0, degree);
+    } else {
+      inverse(in, out, 0, degree / 2);
+      inverse(in, out, degree / 2, degree / 2);
+      butterflies.inverse2(out, degree / 2, inverseRoots[1]);
+    }
+    long overDegree = -(modulus.value() / degree); // 1/N = −(p − 1)/N
+    kernels.scale(modulus, out, (double) modulus.multiply(scale, overDegree), out);
+  }
+
+  private void inverse(double[] in, double[] out, int start, int size) {
+    int end = start + size;
+    if (size > CACHED) {
+      for (int quarter = start; quarter < end; quarter += size / 4) {
+        inverse(in, out, quarter, size / 4);
+      }
+      butterflies.inverse4(out, start, end, size, inverseRoots, (degree + start) / size);
+      return;
+    }
+    for (int stage = 0; stage < inverseLaneRoots.length; stage++) {
+      double[] source = stage == 0 ? in : out;
+      butterflies.inverseLanes(
+          source,
+          out,
+          start,
+          end,
+          stage == 0 ? BLOCK / 2 : 1 << (stage - 1),
+          inverseLaneRoots[stage],
+          stage == 2);
+    }
+    for (int group = 4 * BLOCK; group <= size; group *= 4) {
+      butterflies.inverse4(out, start, end, group, inverseRoots, (degree + start) / group);
+    }
+  }
+}

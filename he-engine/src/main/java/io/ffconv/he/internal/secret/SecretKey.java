@@ -1,0 +1,91 @@
+package io.ffconv.he.internal.secret;
+
+import static io.ffconv.he.internal.ring.Rows.FIRST;
+
+import io.ffconv.he.internal.bfv.Context;
+import io.ffconv.he.internal.bfv.Header;
+import io.ffconv.he.internal.ring.PrimeRing;
+import io.ffconv.he.internal.ring.Rows;
+import java.nio.ByteBuffer;
+import java.util.List;
+
+/** A uniform ternary polynomial s. Thread-safe until it is closed, which wipes it. */
+public final class SecretKey implements AutoCloseable {
+  private final Context context;
+  private final double[] coefficients;
+  private final double[][] rows;
+  private volatile boolean closed;
+
+  private SecretKey(Context context, double[] coefficients) {
+    this.context = context;
+    this.coefficients = coefficients;
+    List<PrimeRing> rings = context.keyRings(context.topLevel());
+    this.rows = Rows.allocate(rings.size(), context.degree());
+    for (int i = 0; i < rows.length; i++) {
+      rings.get(i).forward(coefficients, rows[i]);
+    }
+  }
+
+  public static SecretKey generate(Context context) {
+    double[] coefficients = Rows.allocate(context.degree());
+    try (Sampler sampler = new Sampler()) {
+      sampler.ternary(coefficients);
+    }
+    return new SecretKey(context, coefficients);
+  }
+
+  /** Throws {@code MalformedDataException} on anything but a secret key of these parameters. */
+  public static SecretKey decode(Context context, byte[] bytes) {
+    Header header = Header.read(context, bytes, "a secret key", Header.Kind.SECRET_KEY);
+    header.require(header.equals(header(context)), "header");
+    header.require(bytes.length == Header.BYTES + context.degree(), "length");
+    double[] coefficients = Rows.allocate(context.degree());
+    for (int i = 0; i < context.degree(); i++) {
+      byte coefficient = bytes[Header.BYTES + i];
+      header.require(coefficient >= -1 && coefficient <= 1, "coefficient");
+      coefficients[FIRST + i] = coefficient;
+    }
+    return new SecretKey(context, coefficients);
+  }
+
+  /** The caller should wipe the result after use. */
+  public byte[] encode() {
+    requireOpen();
+    ByteBuffer out = header(context).allocate(context, context.degree());
+    for (int i = FIRST; i < coefficients.length; i++) {
+      out.put((byte) coefficients[i]);
+    }
+    return out.array();
+  }
+
+  private static Header header(Context context) {
+    return new Header(Header.Kind.SECRET_KEY, context.topLevel(), 1, 0, 0);
+  }
+
+  /** s in NTT form, at an index of {@code context.keyRings(level)}. */
+  double[] row(int prime, int level) {
+    requireOpen();
+    return rows[prime < level ? prime : prime - level + context.topLevel()];
+  }
+
+  SecretKey requireContext(Context other) {
+    if (!context.parameters().equals(other.parameters())) {
+      throw new IllegalArgumentException("the secret key belongs to other parameters");
+    }
+    return this;
+  }
+
+  /** Also called after the key's rows were used: a close in between would have left them zero. */
+  void requireOpen() {
+    if (closed) {
+      throw new IllegalStateException("the secret key has been closed");
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    Sampler.wipe(coefficients);
+    Sampler.wipe(rows);
+  }
+}
