@@ -15,4 +15,12 @@ public record Block(Weights weights, int[] outputs, int[] inputs) {
       throw new IllegalArgumentException("a block needs one index for each row and each column");
     }
   }
+
+  public int presentColumns() {
+    int present = 0;
+    for (int input : inputs) {
+      present += input == ABSENT ? 0 : 1;
+    }
+    return present;
+  }
 }

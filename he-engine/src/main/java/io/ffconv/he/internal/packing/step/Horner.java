@@ -1,0 +1,36 @@
+package io.ffconv.he.internal.packing.step;
+
+import io.ffconv.he.internal.packing.SlotSpace;
+import io.ffconv.he.internal.packing.backend.Backend;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.IntFunction;
+
+/**
+ * A sum of rotated values by Horner's rule: the running sum is rotated by the gap to the next term.
+ * Evenly spaced terms then need one key, and no more rotations than they would take one by one.
+ *
+ * @param links each value to add, with the rotation that follows it
+ */
+record Horner(List<Shifted> links) {
+  static Horner of(SlotSpace space, List<Shifted> terms) {
+    List<Shifted> sorted = new ArrayList<>(terms);
+    sorted.sort(Comparator.comparingInt(Shifted::shift).reversed());
+    List<Shifted> links = new ArrayList<>();
+    for (int i = 0; i < sorted.size(); i++) {
+      int next = i + 1 < sorted.size() ? sorted.get(i + 1).shift() : 0;
+      links.add(new Shifted(sorted.get(i).index(), space.subtract(sorted.get(i).shift(), next)));
+    }
+    return new Horner(links);
+  }
+
+  <C> C sum(Backend<C> backend, IntFunction<C> values, BiFunction<C, Integer, C> rotate) {
+    C sum = rotate.apply(values.apply(links.get(0).index()), links.get(0).shift());
+    for (Shifted link : links.subList(1, links.size())) {
+      sum = rotate.apply(backend.add(sum, values.apply(link.index())), link.shift());
+    }
+    return sum;
+  }
+}
