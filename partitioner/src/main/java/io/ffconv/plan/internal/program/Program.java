@@ -1,0 +1,143 @@
+package io.ffconv.plan.internal.program;
+
+import io.ffconv.he.internal.packing.Counts;
+import io.ffconv.he.internal.packing.InputPacking;
+import io.ffconv.he.internal.packing.Lanes;
+import io.ffconv.he.internal.packing.Layout;
+import io.ffconv.he.internal.packing.SlotSpace;
+import io.ffconv.he.internal.packing.backend.Backend;
+import io.ffconv.he.internal.packing.backend.CountingBackend;
+import io.ffconv.he.internal.packing.backend.Footprint;
+import io.ffconv.he.internal.packing.step.Inputs;
+import io.ffconv.he.internal.packing.step.PerCiphertext;
+import io.ffconv.he.internal.packing.step.Slotwise;
+import io.ffconv.he.internal.packing.step.Step;
+import io.ffconv.he.internal.packing.step.Tally;
+import io.ffconv.model.internal.integer.IntegerNetwork;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+/** What runs for one batch and one plaintext modulus: each operation with its primes and noise. */
+public record Program(
+    Moduli moduli, Lanes lanes, InputPacking input, List<Scheduled> steps, Layout output) {
+
+  /**
+   * An operation on ciphertexts of {@code level} primes, and a bound on the noise that it leaves.
+   */
+  public record Scheduled(Operation operation, int level, int levelOut, double noise) {
+    public Step step() {
+      return operation.step();
+    }
+  }
+
+  public static Program build(IntegerNetwork network, Recipe recipe, Moduli moduli) {
+    SlotSpace space = new Lanes(moduli.ringDegree(), recipe.lanes()).space();
+    List<PackedLayer> layers = LayerPacker.packAll(network, recipe.layers(), space);
+    return build(layers, new Sequencer().sequence(layers), recipe, moduli);
+  }
+
+  public static Program build(
+      List<PackedLayer> layers, List<Operation> operations, Recipe recipe, Moduli moduli) {
+    if (recipe.levels().size() != operations.size() + 1
+        || recipe.tiles().size() != operations.size()
+        || recipe.levels().get(0) != moduli.levels()) {
+      throw new IllegalArgumentException("the levels do not match the operations");
+    }
+    NoiseModel model = new NoiseModel(moduli);
+    List<Scheduled> steps = new ArrayList<>();
+    double noise = model.fresh();
+    for (int i = 0; i < operations.size(); i++) {
+      Operation operation = operations.get(i);
+      int level = recipe.levels().get(i);
+      int next = recipe.levels().get(i + 1);
+      if (next < 1 || next > level) {
+        throw new IllegalArgumentException("primes can only be dropped");
+      }
+      // Tiles only reorder a sum, so the noise is that of the step as a whole.
+      noise = model.after(operation.footprint(), level, noise);
+      steps.add(new Scheduled(tiled(operation, recipe.tiles().get(i)), level, level, noise));
+      if (next < level) {
+        noise = model.afterDrop(noise, operation.partsOut(), level, next);
+        steps.add(new Scheduled(dropAfter(operation, next), level, next, noise));
+      }
+    }
+    return new Program(
+        moduli,
+        new Lanes(moduli.ringDegree(), recipe.lanes()),
+        Objects.requireNonNull(layers.get(0).packing()),
+        steps,
+        layers.get(layers.size() - 1).output().layout());
+  }
+
+  public static Operation tiled(Operation operation, int tiles) {
+    return tiles > 1 && operation.step() instanceof Slotwise circuit
+        ? operation.with(circuit.inTiles(tiles))
+        : operation;
+  }
+
+  private static Operation dropAfter(Operation before, int level) {
+    Step drop = new PerCiphertext(before.step().outputs(), new PerCiphertext.Action.Drop(level));
+    return new Operation(
+        before.layer(), before.layout(), drop, before.partsOut(), false, Tally.of(drop, false));
+  }
+
+  /** The estimated time of part of a step, or all of it. */
+  public double seconds(Scheduled step, Footprint part) {
+    CostModel cost = new CostModel(moduli);
+    Operation operation = step.operation;
+    return cost.seconds(part, operation.parts(), step.level, operation.first())
+        + cost.dropSeconds(part.drops() * operation.parts(), step.level, step.levelOut);
+  }
+
+  /** The estimated time for one batch, under all plaintext moduli. */
+  public double seconds() {
+    double each = 0;
+    for (Scheduled step : steps) {
+      each += seconds(step, step.operation.footprint());
+    }
+    return each * moduli.plainModuli().size();
+  }
+
+  /**
+   * The arrays of the first step's inputs are kept for the next batch, so they count throughout.
+   */
+  public long taskMemoryBytes() {
+    int degree = moduli.ringDegree();
+    Scheduled first = steps.get(0);
+    long kept =
+        first.operation.footprint().heldInputs()
+            * MemoryModel.ciphertextBytes(degree, 2, first.level);
+    long most = 0;
+    for (Scheduled step : steps) {
+      long own = MemoryModel.stepBytes(step.operation, degree, step.level);
+      most = Math.max(most, step.operation.first() ? own : own + kept);
+    }
+    return most;
+  }
+
+  public KeyList keys() {
+    KeyList.Builder keys = new KeyList.Builder();
+    steps.forEach(step -> keys.add(step.operation.footprint(), step.level));
+    return keys.build();
+  }
+
+  /** Runs every step in turn. {@code observer} sees what each did, and what it left. */
+  public <C> List<C> run(Backend<C> backend, Inputs<C> inputs, Observer<C> observer) {
+    Inputs<C> source = inputs;
+    List<C> values = List.of();
+    for (int i = 0; i < steps.size(); i++) {
+      CountingBackend<C> counting = new CountingBackend<>(backend);
+      long start = System.nanoTime();
+      values = steps.get(i).step().run(counting, source);
+      observer.stepEnded(i, counting.counts(), System.nanoTime() - start, values);
+      source = values::get;
+    }
+    return values;
+  }
+
+  /** Watches a run. */
+  public interface Observer<C> {
+    void stepEnded(int step, Counts counts, long nanos, List<C> outputs);
+  }
+}

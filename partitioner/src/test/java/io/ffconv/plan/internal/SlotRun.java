@@ -1,0 +1,82 @@
+package io.ffconv.plan.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.ffconv.he.internal.packing.InputPacking;
+import io.ffconv.he.internal.packing.Lanes;
+import io.ffconv.he.internal.packing.Layout;
+import io.ffconv.he.internal.packing.backend.SlotBackend;
+import io.ffconv.he.internal.packing.step.Inputs;
+import io.ffconv.he.internal.packing.step.Step;
+import io.ffconv.model.internal.integer.IntegerEvaluator;
+import io.ffconv.model.internal.integer.IntegerNetwork;
+import io.ffconv.model.internal.integer.Quantizer;
+import io.ffconv.plan.internal.program.Operation;
+import io.ffconv.plan.internal.program.PackedLayer;
+import io.ffconv.plan.internal.program.Program;
+import io.ffconv.plan.internal.program.Sequencer;
+import java.math.BigInteger;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.SortedMap;
+import java.util.stream.IntStream;
+
+/** Runs steps on plain slots, and compares the logits with the integer reference. */
+public final class SlotRun {
+  private static final int MODULUS = Integer.MAX_VALUE;
+
+  private SlotRun() {}
+
+  public static void check(
+      IntegerNetwork network, List<PackedLayer> layers, Lanes lanes, Random random) {
+    List<Step> steps = new Sequencer().sequence(layers).stream().map(Operation::step).toList();
+    Layout output = layers.get(layers.size() - 1).output().layout();
+    check(network, layers.get(0).packing(), steps, output, lanes, random);
+  }
+
+  public static void check(ServerPlan plan, Random random) {
+    Program program = plan.program();
+    List<Step> steps = program.steps().stream().map(Program.Scheduled::step).toList();
+    check(plan.network(), program.input(), steps, program.output(), program.lanes(), random);
+  }
+
+  /** Each step is cut at a random atom, as a job that splits layers would cut it. */
+  private static void check(
+      IntegerNetwork network,
+      InputPacking packing,
+      List<Step> steps,
+      Layout output,
+      Lanes lanes,
+      Random random) {
+    int count = random.nextBoolean() ? lanes.count() : 1 + random.nextInt(lanes.count());
+    List<byte[]> images = RandomNetworks.images(random, network.input(), count);
+    int[] levels =
+        IntStream.range(0, 256).map(v -> Quantizer.pixel(v, network.pixelBits())).toArray();
+    SlotBackend backend = new SlotBackend(lanes, MODULUS);
+    Inputs<SlotBackend.Slots> values =
+        i -> new SlotBackend.Slots(packing.slots(i, images, levels, lanes), 2);
+    for (Step step : steps) {
+      int cut = random.nextInt(step.atoms() + 1);
+      SortedMap<Integer, SlotBackend.Slots> sums = step.run(backend, values, 0, cut);
+      step.run(backend, values, cut, step.atoms())
+          .forEach((i, part) -> sums.merge(i, part, backend::add));
+      assertThat(sums).hasSize(step.outputs());
+      values = sums::get;
+    }
+    ClientPlan.Logits places = ClientPlan.Logits.of(output, network.logitScales());
+    IntegerEvaluator reference = new IntegerEvaluator(network);
+    for (int lane = 0; lane < count; lane++) {
+      long[] expected =
+          Arrays.stream(reference.logits(images.get(lane)))
+              .mapToLong(logit -> logit.mod(BigInteger.valueOf(MODULUS)).longValue())
+              .toArray();
+      long[] actual = new long[expected.length];
+      for (int i = 0; i < actual.length; i++) {
+        actual[i] =
+            values.get(places.ciphertexts()[i]).values()[lanes.slot(lane, places.positions()[i])];
+      }
+      assertThat(actual).as("image %d of %s", lane, lanes).isEqualTo(expected);
+    }
+  }
+}
