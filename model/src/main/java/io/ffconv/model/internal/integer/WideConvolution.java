@@ -109,9 +109,9 @@ final class WideConvolution {
 
   private static void multiply(long[][] weights, long[][] patches, long[][] sums, int count) {
     int tap = 0;
-    for (; tap + 4 <= weights.length; tap += 4) {
+    for (; tap + 2 <= weights.length; tap += 2) {
       for (int p = 0; p < count; p++) {
-        addFourTaps(weights, patches[p], tap, sums[p]);
+        addTwoTaps(weights, patches[p], tap, sums[p]);
       }
     }
     for (; tap < weights.length; tap++) {
@@ -126,20 +126,17 @@ final class WideConvolution {
     }
   }
 
-  private static void addFourTaps(long[][] weights, long[] patch, int tap, long[] sums) {
+  /** With more taps in the loop, the JIT no longer vectorizes it. */
+  private static void addTwoTaps(long[][] weights, long[] patch, int tap, long[] sums) {
     long x0 = patch[tap];
     long x1 = patch[tap + 1];
-    long x2 = patch[tap + 2];
-    long x3 = patch[tap + 3];
-    if ((x0 | x1 | x2 | x3) == 0) {
+    if ((x0 | x1) == 0) {
       return;
     }
     long[] w0 = weights[tap];
     long[] w1 = weights[tap + 1];
-    long[] w2 = weights[tap + 2];
-    long[] w3 = weights[tap + 3];
     for (int i = 0; i < sums.length; i++) {
-      sums[i] += w0[i] * x0 + w1[i] * x1 + w2[i] * x2 + w3[i] * x3;
+      sums[i] += w0[i] * x0 + w1[i] * x1;
     }
   }
 }
