@@ -16,13 +16,18 @@ public record ResultWriter(Result result) {
 
   /** Claims an absent or empty folder. */
   public static ResultWriter create(Location folder, Manifest manifest) {
+    requireVacant(folder);
+    return claim(folder, manifest);
+  }
+
+  /** Refuses what {@link #create} would refuse, and changes nothing. */
+  public static void requireVacant(Location folder) {
     if (!OwnFiles.isVacant(folder)) {
       requireResult(folder);
       throw new InputException(
           folder
               + " already holds a result: finish it with --resume, or replace it with --overwrite");
     }
-    return claim(folder, manifest);
   }
 
   /** Continues the folder's result, if it has one, provided that it is of the same dataset. */
@@ -83,13 +88,11 @@ public record ResultWriter(Result result) {
   }
 
   /** Checks a committed shard in full, and deletes it if it is not sound. */
-  public boolean keepIfSound(int batch, int modulus) {
+  public void deleteIfUnsound(int batch, int modulus) {
     try {
       result.readShard(batch, modulus);
-      return true;
     } catch (InputException unsound) {
       result.shardLocation(batch, modulus).delete();
-      return false;
     }
   }
 

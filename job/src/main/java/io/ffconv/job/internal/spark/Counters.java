@@ -1,0 +1,83 @@
+package io.ffconv.job.internal.spark;
+
+import io.ffconv.job.internal.report.Operations;
+import io.ffconv.job.internal.report.Tally;
+import java.io.Serializable;
+import org.apache.spark.SparkContext;
+import org.apache.spark.util.AccumulatorV2;
+import org.apache.spark.util.LongAccumulator;
+
+/** Carries the tasks' tallies to the driver, and shows the main counts in the Spark UI. */
+final class Counters implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  private final TallyAccumulator tally = new TallyAccumulator();
+  private final LongAccumulator rotations;
+  private final LongAccumulator scalarMultiplies;
+  private final LongAccumulator plainMultiplies;
+  private final LongAccumulator squares;
+  private final LongAccumulator bytesRead;
+
+  Counters(SparkContext spark) {
+    spark.register(tally);
+    rotations = spark.longAccumulator("rotations");
+    scalarMultiplies = spark.longAccumulator("scalar multiplies");
+    plainMultiplies = spark.longAccumulator("plaintext multiplies");
+    squares = spark.longAccumulator("squares");
+    bytesRead = spark.longAccumulator("ciphertext bytes read");
+  }
+
+  void add(Tally task) {
+    tally.add(task);
+    Operations operations = task.operations();
+    rotations.add(operations.rotations());
+    scalarMultiplies.add(operations.scalarMultiplies());
+    plainMultiplies.add(operations.plainMultiplies());
+    squares.add(operations.squares());
+    bytesRead.add(task.bytesRead());
+  }
+
+  /** On the driver, the sum over the tasks that have succeeded. */
+  Tally total() {
+    return tally.value();
+  }
+
+  private static final class TallyAccumulator extends AccumulatorV2<Tally, Tally> {
+    private static final long serialVersionUID = 1;
+
+    /** One thread writes; heartbeats and the progress line read. */
+    private volatile Tally sum = Tally.NONE;
+
+    @Override
+    public boolean isZero() {
+      return sum.equals(Tally.NONE);
+    }
+
+    @Override
+    public AccumulatorV2<Tally, Tally> copy() {
+      TallyAccumulator copy = new TallyAccumulator();
+      copy.sum = sum;
+      return copy;
+    }
+
+    @Override
+    public void reset() {
+      sum = Tally.NONE;
+    }
+
+    @Override
+    public synchronized void add(Tally more) {
+      sum = sum.plus(more);
+    }
+
+    @Override
+    public void merge(AccumulatorV2<Tally, Tally> other) {
+      add(other.value());
+    }
+
+    @Override
+    public Tally value() {
+      return sum;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package io.ffconv.job.internal.spark;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.schedule.Dataflow;
+import io.ffconv.plan.internal.Scorer;
+import io.ffconv.plan.internal.ServerPlan;
+import java.lang.ref.SoftReference;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** What a job's tasks in one JVM share: the decoded plan and keys, and the memory gate. */
+final class ExecutorState {
+  /** Soft, since Spark does not tell executors that a job has ended, and the keys are large. */
+  private static final Map<String, SoftReference<ExecutorState>> BY_JOB = new HashMap<>();
+
+  final ServerPlan plan;
+  final Scorer scorer;
+  final MemoryGate gate;
+  private final Map<List<Integer>, Dataflow> dataflows = new ConcurrentHashMap<>();
+
+  private ExecutorState(Assignment job) {
+    plan = ServerPlan.decode(job.broadcasts().plan().value());
+    try {
+      scorer = new Scorer(plan, job.broadcasts().keys(), job.cacheBytes());
+    } catch (InputException e) {
+      throw new InputException(job.keysName() + ": " + e.getMessage(), e);
+    }
+    gate = new MemoryGate(job.gateBytes(), job.gateTasks());
+  }
+
+  /** The first task decodes; the others wait for it. */
+  static synchronized ExecutorState of(Assignment job) {
+    SoftReference<ExecutorState> known = BY_JOB.get(job.id());
+    ExecutorState state = known == null ? null : known.get();
+    if (state == null) {
+      state = new ExecutorState(job);
+      BY_JOB.values().removeIf(reference -> reference.refersTo(null));
+      BY_JOB.put(job.id(), new SoftReference<>(state));
+    }
+    return state;
+  }
+
+  /** Frees the state at once where the driver is its own executor. */
+  static synchronized void release(String job) {
+    BY_JOB.remove(job);
+  }
+
+  Dataflow dataflow(List<Integer> widths) {
+    return dataflows.computeIfAbsent(widths, key -> Dataflow.of(plan.stages(), key));
+  }
+}

@@ -1,0 +1,63 @@
+package io.ffconv.job.internal.spark;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.storage.Dataset;
+import io.ffconv.job.internal.storage.Identity;
+import io.ffconv.job.internal.storage.KeyFiles;
+import io.ffconv.job.internal.storage.Kind;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.Manifest;
+import io.ffconv.job.internal.storage.RecordFile;
+import io.ffconv.job.internal.storage.Stored;
+import io.ffconv.plan.internal.ClientPlan;
+import io.ffconv.plan.internal.ServerPlan;
+import java.util.BitSet;
+import org.apache.hadoop.conf.Configuration;
+
+/** A plan, keys and a dataset that belong together. */
+record Inputs(ServerPlan plan, byte[] encodedPlan, Location keys, long keyBytes, Dataset dataset) {
+
+  static Inputs open(JobRequest request, Configuration hadoop) {
+    Location keys = Location.of(request.keys(), hadoop);
+    Identity keyIdentity;
+    long keyBytes;
+    try (RecordFile file = KeyFiles.openEvaluationKeys(keys)) {
+      keyIdentity = file.header().identity();
+      keyBytes = file.payloadBytes();
+    }
+    Stored stored = Stored.read(Location.of(request.plan(), hadoop), Kind.SERVER_PLAN);
+    keyIdentity.requireMatch(keys, stored.identity(), stored.location());
+    Dataset dataset = Dataset.open(Location.of(request.input(), hadoop));
+    Manifest manifest = dataset.manifest();
+    manifest.identity().requireMatch(dataset.folder(), stored.identity(), stored.location());
+    manifest.identity().requireMatch(dataset.folder(), keyIdentity, keys);
+
+    ServerPlan plan = stored.decode(ServerPlan::decode);
+    ClientPlan client = plan.client();
+    if (manifest.imagesPerBatch() != client.imagesPerBatch()
+        || manifest.moduli() != client.moduli()
+        || manifest.ciphertexts() != client.inputCiphertexts()) {
+      throw new InputException(
+          dataset.folder() + " is damaged: its manifest does not fit the plan");
+    }
+    return new Inputs(plan, stored.payload(), keys, keyBytes, dataset);
+  }
+
+  Manifest resultManifest() {
+    return dataset.manifest().withCiphertexts(plan.client().outputCiphertexts());
+  }
+
+  /** Finds a missing shard now, and not hours into the job. */
+  void requireEveryShard() {
+    BitSet present = dataset.presentShards();
+    int missing = present.nextClearBit(0);
+    Manifest manifest = dataset.manifest();
+    if (missing < manifest.shards()) {
+      int others = manifest.shards() - present.cardinality() - 1;
+      throw new InputException(
+          dataset.shardLocation(missing / manifest.moduli(), missing % manifest.moduli())
+              + " is missing"
+              + (others > 0 ? ", and so are " + others + " more shards" : ""));
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package io.ffconv.job.internal.spark;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.report.TaskLog;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.apache.spark.ExceptionFailure;
+import org.apache.spark.TaskFailedReason;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.executor.TaskMetrics;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerJobEnd;
+import org.apache.spark.scheduler.SparkListenerJobStart;
+import org.apache.spark.scheduler.SparkListenerStageSubmitted;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.TaskInfo;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Watches the Spark jobs that this thread starts. It logs their tasks for the report, and cancels
+ * them at the first fault in the user's files, which no retry would cure.
+ */
+final class Monitor extends SparkListener implements AutoCloseable {
+  private static final String GROUP = "spark.jobGroup.id";
+  private static final Set<String> THREAD_PROPERTIES =
+      Set.of(GROUP, "spark.job.description", "spark.job.interruptOnCancel", "callSite.short");
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(30);
+
+  final String id = "ffconv-" + UUID.randomUUID();
+  private final JavaSparkContext spark;
+  private final Consumer<String> messages;
+  private final TaskLog log;
+  private final Map<String, @Nullable String> callersProperties = new HashMap<>();
+  private final Map<Integer, String> stageNames = new HashMap<>();
+  private final Set<Integer> runningJobs = new HashSet<>();
+  private int endedJobs;
+  private @Nullable InputException refusal;
+
+  Monitor(JavaSparkContext spark, Consumer<String> messages, long startMillis) {
+    this.spark = spark;
+    this.messages = messages;
+    this.log = new TaskLog(startMillis);
+    THREAD_PROPERTIES.forEach(key -> callersProperties.put(key, spark.getLocalProperty(key)));
+    spark.setJobGroup(id, "FFConv", false);
+    spark.sc().addSparkListener(this);
+  }
+
+  @Override
+  public synchronized void onJobStart(SparkListenerJobStart event) {
+    if (event.properties() != null && id.equals(event.properties().getProperty(GROUP))) {
+      runningJobs.add(event.jobId());
+    }
+  }
+
+  @Override
+  public synchronized void onJobEnd(SparkListenerJobEnd event) {
+    if (runningJobs.remove(event.jobId())) {
+      endedJobs++;
+      notifyAll();
+    }
+  }
+
+  @Override
+  public synchronized void onStageSubmitted(SparkListenerStageSubmitted event) {
+    if (event.properties() != null && id.equals(event.properties().getProperty(GROUP))) {
+      stageNames.put(event.stageInfo().stageId(), event.stageInfo().name());
+    }
+  }
+
+  @Override
+  public synchronized void onTaskEnd(SparkListenerTaskEnd event) {
+    String stage = stageNames.get(event.stageId());
+    if (stage == null) {
+      return;
+    }
+    TaskInfo task = event.taskInfo();
+    log.add(task.executorId(), stage, task.launchTime(), task.finishTime(), task.successful());
+    TaskMetrics metrics = event.taskMetrics();
+    if (metrics != null) {
+      log.addCost(
+          metrics.executorCpuTime() + metrics.executorDeserializeCpuTime(),
+          metrics.shuffleWriteMetrics().bytesWritten());
+    }
+    if (event.reason() instanceof ExceptionFailure failure
+        && failure.className().equals(InputException.class.getName())) {
+      if (refusal == null) {
+        refusal = new InputException(failure.description());
+        spark.cancelJobGroup(id);
+      }
+    } else if (task.failed() && refusal == null && event.reason() instanceof TaskFailedReason why) {
+      messages.accept(
+          "A task of \"%s\" failed on executor %s: %s"
+              .formatted(stage, task.executorId(), firstLine(why.toErrorString())));
+    }
+  }
+
+  /** The user's fault behind a failed Spark job, if there was one. */
+  synchronized Optional<InputException> refusalBehind(Exception failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof InputException fault) {
+        return Optional.of(fault);
+      }
+    }
+    return Optional.ofNullable(refusal);
+  }
+
+  /** Events arrive late, so this waits for the end of the given number of Spark jobs. */
+  synchronized TaskLog.Summary summaryAfter(int jobs) throws InterruptedException {
+    long start = System.nanoTime();
+    // An overloaded Spark drops events, so the wait has a limit.
+    while (endedJobs < jobs && System.nanoTime() - start < PATIENCE_NANOS) {
+      wait(100);
+    }
+    return log.summary();
+  }
+
+  static String firstLine(String text) {
+    return text.lines().findFirst().orElse("");
+  }
+
+  @Override
+  public void close() {
+    spark.sc().removeSparkListener(this);
+    callersProperties.forEach(spark::setLocalProperty);
+  }
+}

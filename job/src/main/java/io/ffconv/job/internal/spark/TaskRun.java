@@ -1,0 +1,220 @@
+package io.ffconv.job.internal.spark;
+
+import io.ffconv.InputException;
+import io.ffconv.he.internal.packing.Counts;
+import io.ffconv.he.internal.ring.Kernels;
+import io.ffconv.job.internal.report.Operations;
+import io.ffconv.job.internal.report.Tally;
+import io.ffconv.job.internal.schedule.Dataflow;
+import io.ffconv.job.internal.schedule.Scheduler;
+import io.ffconv.job.internal.storage.RecordFile;
+import io.ffconv.plan.internal.Stage;
+import io.ffconv.plan.internal.WorkUnit;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.TaskKilledException;
+import org.apache.spark.util.TaskCompletionListener;
+import scala.Tuple2;
+
+/** One attempt at one task, on an executor. */
+final class TaskRun {
+  private final TaskContext context = TaskContext.get();
+  private final String executor = SparkEnv.get().executorId();
+  private final long gcMillisAtStart = gcMillis();
+  private final Map<Integer, Tally.StageTally> stages = new HashMap<>();
+  private final Assignment job;
+  private final ExecutorState state;
+  private double estimatedSeconds;
+  private long engineNanos;
+  private long waitNanos;
+  private long bytesRead;
+  private long bytesWritten;
+
+  TaskRun(Assignment job) {
+    this.job = job;
+    this.state = ExecutorState.of(job);
+  }
+
+  /** Takes each shard through the whole network, and commits it. */
+  void scoreWhole(int[] shards) throws InterruptedException {
+    enterGate(state.plan.summary().taskMemoryBytes());
+    for (int shard : shards) {
+      // An earlier attempt may have got this far.
+      if (context.attemptNumber() == 0 || !isCommitted(shard)) {
+        commit(
+            shard,
+            onDataset(shard, inputs -> state.scorer.score(modulus(shard), inputs, this::record)));
+      }
+      estimatedSeconds += state.plan.stages().stream().mapToDouble(Stage::seconds).sum();
+    }
+    report();
+  }
+
+  /** Runs one task of a dataflow, and returns what it sends on, under {@link Address} keys. */
+  Iterator<Tuple2<Long, byte[]>> runStep(
+      List<Integer> widths, int step, int[] shards, Iterator<Tuple2<Long, byte[]>> received)
+      throws InterruptedException {
+    List<Dataflow.Step> steps = state.dataflow(widths).steps();
+    List<Dataflow.Task> tasks = steps.get(step).tasks();
+    int place = context.partitionId() / tasks.size();
+    int shard = shards[place];
+    int modulus = modulus(shard);
+    Dataflow.Task task = tasks.get(context.partitionId() % tasks.size());
+    enterGate(
+        task.units().stream()
+            .mapToLong(unit -> Scheduler.memoryBytes(state.plan.stages(), unit))
+            .max()
+            .orElse(0));
+
+    Map<Integer, byte[]> values = addUp(modulus, received);
+    for (WorkUnit unit : task.units()) {
+      values = run(unit, shard, values);
+    }
+    List<Tuple2<Long, byte[]>> sent = new ArrayList<>();
+    if (step == steps.size() - 1) {
+      commit(shard, IntStream.range(0, job.output().ciphertexts()).mapToObj(from(values)).toList());
+    } else {
+      int firstTarget = place * steps.get(step + 1).tasks().size();
+      for (Map.Entry<Integer, Set<Integer>> route : task.routes().entrySet()) {
+        for (int target : route.getValue()) {
+          long address = Address.of(firstTarget + target, route.getKey());
+          sent.add(new Tuple2<>(address, from(values).apply(route.getKey())));
+        }
+      }
+    }
+    report();
+    return sent.iterator();
+  }
+
+  private Map<Integer, byte[]> addUp(int modulus, Iterator<Tuple2<Long, byte[]>> terms) {
+    Map<Integer, byte[]> sums = new HashMap<>();
+    terms.forEachRemaining(
+        term ->
+            sums.merge(
+                Address.ciphertext(term._1()),
+                term._2(),
+                (a, b) -> inEngine(() -> state.scorer.add(modulus, a, b))));
+    return sums;
+  }
+
+  private Map<Integer, byte[]> run(WorkUnit unit, int shard, Map<Integer, byte[]> values) {
+    Function<IntFunction<byte[]>, Map<Integer, byte[]>> work =
+        inputs -> state.scorer.run(unit, modulus(shard), inputs, this::record);
+    estimatedSeconds += unit.seconds();
+    return unit.stage() == 0 ? onDataset(shard, work) : inEngine(() -> work.apply(from(values)));
+  }
+
+  private static IntFunction<byte[]> from(Map<Integer, byte[]> values) {
+    return index -> Objects.requireNonNull(values.get(index), "a ciphertext was not routed here");
+  }
+
+  /** Runs the engine on a shard of the dataset, which is read only as far as the engine asks. */
+  private <T> T onDataset(int shard, Function<IntFunction<byte[]>, T> work) {
+    try (RecordFile file = job.dataset().openShard(batch(shard), modulus(shard))) {
+      try {
+        return inEngine(() -> work.apply(record -> read(file, record)));
+      } catch (InputException e) {
+        String name = file.location().toString();
+        throw String.valueOf(e.getMessage()).contains(name)
+            ? e
+            : new InputException(name + ": " + e.getMessage(), e);
+      }
+    }
+  }
+
+  private byte[] read(RecordFile file, int record) {
+    stopIfKilled();
+    long start = cpuNanos();
+    byte[] ciphertext = file.read(record);
+    bytesRead += ciphertext.length;
+    engineNanos -= cpuNanos() - start;
+    return ciphertext;
+  }
+
+  private <T> T inEngine(Supplier<T> work) {
+    long start = cpuNanos();
+    T outcome = work.get();
+    engineNanos += cpuNanos() - start;
+    return outcome;
+  }
+
+  private void record(int stage, Counts counts, long nanos) {
+    stopIfKilled();
+    int tasks = stages.containsKey(stage) ? 0 : 1;
+    stages.merge(
+        stage,
+        new Tally.StageTally(tasks, Set.of(executor), Operations.of(counts), nanos),
+        Tally.StageTally::plus);
+  }
+
+  private boolean isCommitted(int shard) {
+    return job.writer().result().shardLocation(batch(shard), modulus(shard)).exists();
+  }
+
+  private void commit(int shard, List<byte[]> ciphertexts) {
+    stopIfKilled();
+    bytesWritten += job.writer().commitShard(batch(shard), modulus(shard), ciphertexts);
+  }
+
+  /** The room is held until Spark has written the task's output. */
+  private void enterGate(long bytes) throws InterruptedException {
+    long start = System.nanoTime();
+    Runnable leave = state.gate.enter(bytes);
+    context.addTaskCompletionListener((TaskCompletionListener) finished -> leave.run());
+    waitNanos = System.nanoTime() - start;
+    stopIfKilled();
+  }
+
+  private void report() {
+    Tally.Jvm jvm = new Tally.Jvm(gcMillisAtStart, gcMillis(), Kernels.preferred().vectorized());
+    job.counters()
+        .add(
+            new Tally(
+                stages,
+                Map.of(executor, jvm),
+                estimatedSeconds,
+                engineNanos,
+                waitNanos,
+                bytesRead,
+                bytesWritten));
+  }
+
+  private void stopIfKilled() {
+    if (context.isInterrupted()) {
+      throw new TaskKilledException("no longer needed");
+    }
+  }
+
+  private int batch(int shard) {
+    return shard / job.input().moduli();
+  }
+
+  private int modulus(int shard) {
+    return shard % job.input().moduli();
+  }
+
+  private static long cpuNanos() {
+    return ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
+  }
+
+  /** Pauses only: ZGC and Shenandoah also list their concurrent cycles. */
+  private static long gcMillis() {
+    return ManagementFactory.getGarbageCollectorMXBeans().stream()
+        .filter(collector -> !collector.getName().endsWith("Cycles"))
+        .mapToLong(GarbageCollectorMXBean::getCollectionTime)
+        .sum();
+  }
+}
