@@ -13,6 +13,11 @@ fail() {
 JAVA=${JAVA_HOME:+$JAVA_HOME/bin/}java
 command -v "$JAVA" >/dev/null || fail "Java 17 or newer is needed: install a JDK, or set JAVA_HOME"
 
+# In the C locale Java cannot open a file whose name is not ASCII.
+case $(locale charmap 2>/dev/null) in
+  ANSI_X3.4-1968 | US-ASCII | ASCII) export LC_ALL=C.UTF-8 ;;
+esac
+
 jar_is_current() {
   [ -f "$FFCONV_JAR" ] && [ ! -e "$FFCONV_HOME/job/target/.building" ] && [ -z "$(
     cd "$FFCONV_HOME" &&

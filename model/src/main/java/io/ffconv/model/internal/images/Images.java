@@ -2,6 +2,7 @@ package io.ffconv.model.internal.images;
 
 import io.ffconv.model.internal.net.Shape;
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -21,10 +22,15 @@ public final class Images {
       Source input, Shape shape, ReadOptions options, Consumer<String> notices) {
     try {
       return new Limited(
-          input, decoder(input, new Fitter(shape, options), notices), options.limit());
+          input.toString(), decoder(input, new Fitter(shape, options), notices), options.limit());
     } catch (IOException e) {
       throw Faults.in(input, e);
     }
+  }
+
+  /** Wraps images that are already samples in CHW order. */
+  public static ImageReader of(Iterator<byte[]> images, Shape shape) {
+    return new Limited("the input", new MemoryImages(images, shape), Long.MAX_VALUE);
   }
 
   /** Reads a whole input, up to the options' limit, into memory. */
@@ -58,13 +64,13 @@ public final class Images {
 
   /** Stops at the limit, refuses an input with no image, and names the file in every failure. */
   private static final class Limited implements ImageReader {
-    private final Source input;
+    private final String input;
     private final Decoder decoder;
     private final long limit;
     private long count;
     private boolean ended;
 
-    Limited(Source input, Decoder decoder, long limit) {
+    Limited(String input, Decoder decoder, long limit) {
       this.input = input;
       this.decoder = decoder;
       this.limit = limit;

@@ -1,0 +1,104 @@
+package io.ffconv;
+
+import io.ffconv.job.internal.client.Decryption;
+import io.ffconv.job.internal.client.Encryption;
+import io.ffconv.job.internal.client.Feedback;
+import io.ffconv.job.internal.client.ImageInput;
+import io.ffconv.job.internal.client.KeyGeneration;
+import io.ffconv.job.internal.client.LocationSource;
+import io.ffconv.job.internal.client.PlanFile;
+import io.ffconv.job.internal.client.PredictionsFile;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ImageReader;
+import io.ffconv.model.internal.images.Images;
+import io.ffconv.model.internal.images.ReadOptions;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.function.Consumer;
+
+/**
+ * The data owner's side, as the commands {@code keygen}, {@code encrypt} and {@code decrypt}. It
+ * belongs on the owner's machine, never in a Spark task.
+ *
+ * <p>Paths are local, or Hadoop URIs. A fault in a file is an {@link InputException}. Notices go to
+ * the {@link System.Logger} named {@code io.ffconv}. Start Java with {@code --add-modules
+ * jdk.incubator.vector} for full speed. Thread-safe; no key is kept between calls.
+ */
+public final class DataOwner {
+  static final Feedback LOG =
+      message -> System.getLogger("io.ffconv").log(System.Logger.Level.WARNING, message);
+
+  private final PlanFile plan;
+
+  /** Reads the {@code client.plan} that the model's owner compiled. */
+  public DataOwner(String clientPlan) {
+    plan = PlanFile.read(Location.of(clientPlan));
+  }
+
+  /**
+   * Writes {@code secret.key}, {@code public.key} and {@code evaluation.key} into a folder that has
+   * none of them. Only the last goes to the cluster.
+   */
+  public void generateKeys(String folder) {
+    KeyGeneration.generate(plan, Location.of(folder), LOG);
+  }
+
+  /**
+   * Encrypts a folder or file of images, and returns how many there were.
+   *
+   * @param key the secret key or the public key
+   * @param images in any form that {@code ffconv encrypt} reads without options
+   * @param out a new folder for the encrypted dataset
+   * @param ids a new CSV file for the images' names, which the dataset does not hold
+   */
+  public long encrypt(String key, String images, String out, String ids) {
+    ImageInput input = new ImageInput(LocationSource.of(Location.of(images)), ReadOptions.DEFAULT);
+    try (ImageReader reader = input.open(plan.plan().input(), LOG)) {
+      return new Encryption(plan, LOG)
+          .encrypt(Location.of(key), reader, Location.of(out), Location.of(ids), false);
+    }
+  }
+
+  /**
+   * Encrypts images from memory, and returns how many there were.
+   *
+   * @param key the secret key or the public key
+   * @param images unsigned 8-bit samples in the model's shape, by channel, then row, then column
+   * @param out a new folder for the encrypted dataset
+   */
+  public long encrypt(String key, Iterator<byte[]> images, String out) {
+    ImageReader reader = Images.of(images, plan.plan().input());
+    return new Encryption(plan, LOG)
+        .encrypt(Location.of(key), reader, Location.of(out), null, false);
+  }
+
+  /**
+   * Decrypts a whole result, and hands the predictions over in input order, on the calling thread.
+   * A damaged batch is refused when it is reached, after those before it were handed over.
+   */
+  public void decrypt(String secretKey, String result, Consumer<Prediction> consumer) {
+    new Decryption(plan, LOG)
+        .decrypt(
+            Location.of(secretKey),
+            Location.of(result),
+            null,
+            false,
+            scored ->
+                consumer.accept(
+                    new Prediction(
+                        scored.number(),
+                        scored.predictedClass(),
+                        Arrays.stream(scored.logits()).boxed().toList(),
+                        scored.trusted())));
+  }
+
+  /** Decrypts a whole result into the CSV file {@code out}, with the names from {@code ids}. */
+  public void decrypt(String secretKey, String result, String ids, String out) {
+    try (PredictionsFile file = new PredictionsFile(Location.of(out), plan.plan(), false)) {
+      new Decryption(plan, LOG)
+          .decrypt(
+              Location.of(secretKey), Location.of(result), Location.of(ids), false, file::append);
+      file.commit();
+    }
+  }
+}

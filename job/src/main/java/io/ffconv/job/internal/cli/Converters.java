@@ -1,0 +1,64 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.plan.internal.search.Pattern;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads the values of options. */
+final class Converters {
+  private Converters() {}
+
+  static Location location(String text) {
+    try {
+      return Location.of(text);
+    } catch (InputException | UncheckedIOException e) {
+      throw new TypeConversionException(e.getMessage());
+    }
+  }
+
+  static Pattern pattern(String text) {
+    return Arrays.stream(Pattern.values())
+        .filter(pattern -> pattern.name().replace('_', '-').equalsIgnoreCase(text))
+        .findFirst()
+        .orElseThrow(() -> notA("pattern: dp-cp, cp-cp, dp-dp or cp-dp", text));
+  }
+
+  private static TypeConversionException notA(String expected, String text) {
+    return new TypeConversionException("'" + text + "' is not a " + expected);
+  }
+
+  /** A size in bytes, as Java and Spark write them. */
+  static final class Size implements picocli.CommandLine.ITypeConverter<Long> {
+    @Override
+    public Long convert(String text) {
+      Matcher size =
+          java.util.regex.Pattern.compile("(\\d{1,9}(?:\\.\\d+)?) ?([kmgt])(?:i?b)?")
+              .matcher(text.toLowerCase(Locale.ROOT));
+      if (!size.matches()) {
+        throw notA("size such as 512m or 2g", text);
+      }
+      return (long)
+          Math.scalb(Double.parseDouble(size.group(1)), 10 + 10 * "kmgt".indexOf(size.group(2)));
+    }
+  }
+
+  /** A fraction or a percentage. */
+  static final class Share implements picocli.CommandLine.ITypeConverter<Double> {
+    @Override
+    public Double convert(String text) {
+      double share =
+          text.matches("(\\d+\\.?\\d*|\\.\\d+)%?")
+              ? Double.parseDouble(text.replace("%", "e-2"))
+              : 0;
+      if (share <= 0 || share > 1) {
+        throw notA("share such as 0.99 or 99%", text);
+      }
+      return share;
+    }
+  }
+}

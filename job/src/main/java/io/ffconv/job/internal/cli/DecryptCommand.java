@@ -1,0 +1,69 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.job.internal.client.Decryption;
+import io.ffconv.job.internal.client.PlanFile;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ReadOptions;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "decrypt",
+    header = "Decrypt the job's result into predictions (the data's owner).",
+    description = {
+      "Writes CSV in input order: id,prediction,logit_0,logit_1,... A calibrated plan adds the column 'trusted'.",
+      "",
+      "  ffconv decrypt --plan plan/client.plan --key keys/secret.key --input scored \\",
+      "      --ids encrypted.ids.csv --out predictions.csv"
+    })
+final class DecryptCommand extends Subcommand {
+  @Option(
+      names = "--plan",
+      required = true,
+      paramLabel = "FILE",
+      description = "client.plan, from compile.")
+  Location plan;
+
+  @Option(names = "--key", required = true, paramLabel = "FILE", description = "secret.key.")
+  Location key;
+
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "DIR",
+      description = "The folder or Hadoop URI that the job wrote.")
+  Location input;
+
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "CSV",
+      description = "The file for the predictions.")
+  Location out;
+
+  @Option(
+      names = "--ids",
+      paramLabel = "CSV",
+      description = "The names that encrypt wrote. Without them, the ids are the images' numbers.")
+  @Nullable Location ids;
+
+  @Option(
+      names = "--partial",
+      description = "Decrypt the finished batches of a job that did not finish.")
+  boolean partial;
+
+  @Mixin OutputOptions output;
+
+  @Override
+  void run(Terminal terminal) {
+    PlanFile planFile = PlanFile.read(plan);
+    output.write(
+        out,
+        planFile.plan(),
+        output.accuracy(ReadOptions.DEFAULT, planFile.plan().outputs()),
+        terminal,
+        sink -> new Decryption(planFile, terminal).decrypt(key, input, ids, partial, sink));
+  }
+}

@@ -1,0 +1,68 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.job.internal.client.IdsFile;
+import io.ffconv.job.internal.client.PlanFile;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ImageReader;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "encrypt",
+    header = "Encrypt images for the cluster (the data's owner).",
+    description = {
+      "The dataset only numbers its images. Their names go to OUT.ids.csv, which stays with you.",
+      "",
+      "  ffconv encrypt --plan plan/client.plan --key keys/secret.key --input photos --out encrypted"
+    })
+final class EncryptCommand extends Subcommand {
+  @Option(
+      names = "--plan",
+      required = true,
+      paramLabel = "FILE",
+      description = "client.plan, from compile.")
+  Location plan;
+
+  @Option(
+      names = "--key",
+      required = true,
+      paramLabel = "FILE",
+      description = "secret.key, or public.key, which makes the dataset twice as large.")
+  Location key;
+
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "DIR",
+      description = "The folder or Hadoop URI for the encrypted dataset.")
+  Location out;
+
+  @Mixin InputOptions images;
+
+  @Option(
+      names = "--ids",
+      paramLabel = "CSV",
+      description =
+          "Where the names go. Default: OUT.ids.csv, in the working folder if OUT is not on this machine.")
+  @Nullable Location ids;
+
+  @Option(names = "--overwrite", description = "Replace an earlier encrypted dataset and its ids.")
+  boolean overwrite;
+
+  @Override
+  void run(Terminal terminal) {
+    PlanFile planFile = PlanFile.read(plan);
+    try (ImageReader reader = images.input().open(planFile.plan().input(), terminal)) {
+      Steps.encrypt(
+          planFile,
+          key,
+          reader,
+          out,
+          ids == null ? IdsFile.defaultFor(out) : ids,
+          overwrite,
+          terminal);
+    }
+  }
+}

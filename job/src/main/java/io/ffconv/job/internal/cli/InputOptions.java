@@ -1,0 +1,26 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.job.internal.client.ImageInput;
+import io.ffconv.job.internal.storage.Location;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The images to be scored. */
+final class InputOptions {
+  @Option(
+      names = "--input",
+      required = true,
+      paramLabel = "IMAGES",
+      description =
+          "A folder or tar of pictures (PNG, JPEG, BMP, TIFF, GIF), one picture, or an idx, CIFAR, .npy or CSV file.")
+  Location images;
+
+  @Option(names = "--limit", paramLabel = "N", description = "Take only the first N images.")
+  long limit = Long.MAX_VALUE;
+
+  @Mixin ImageOptions conversion;
+
+  ImageInput input() {
+    return conversion.input(images, limit);
+  }
+}

@@ -1,0 +1,52 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.job.internal.client.ClearPrediction;
+import io.ffconv.job.internal.client.ImageInput;
+import io.ffconv.job.internal.storage.Kind;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.Stored;
+import io.ffconv.plan.internal.ClientPlan;
+import io.ffconv.plan.internal.ServerPlan;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "predict",
+    header = "Compute a plan's predictions without encryption.",
+    description = {
+      "The arithmetic is the job's, so the file equals decrypt's byte for byte. Use it to see a plan's accuracy before encrypting anything.",
+      "",
+      "  ffconv predict --plan plan/server.plan --input photos --out clear.csv"
+    })
+final class PredictCommand extends Subcommand {
+  @Option(
+      names = "--plan",
+      required = true,
+      paramLabel = "FILE",
+      description = "server.plan, from compile.")
+  Location plan;
+
+  @Option(
+      names = "--out",
+      required = true,
+      paramLabel = "CSV",
+      description = "The file for the predictions.")
+  Location out;
+
+  @Mixin InputOptions images;
+  @Mixin OutputOptions output;
+
+  @Override
+  void run(Terminal terminal) {
+    ServerPlan server = Stored.read(plan, Kind.SERVER_PLAN).decode(ServerPlan::decode);
+    ClientPlan client = server.client();
+    ImageInput input = images.input();
+    output.write(
+        out,
+        client,
+        output.accuracy(input, client.input(), client.outputs()),
+        terminal,
+        sink -> ClearPrediction.predict(server, input, terminal, sink));
+  }
+}

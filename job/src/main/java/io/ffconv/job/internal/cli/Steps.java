@@ -1,0 +1,71 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.job.internal.client.Compilation;
+import io.ffconv.job.internal.client.Encryption;
+import io.ffconv.job.internal.client.KeyGeneration;
+import io.ffconv.job.internal.client.PlanFile;
+import io.ffconv.job.internal.report.Units;
+import io.ffconv.job.internal.storage.KeyFiles;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.PlanFiles;
+import io.ffconv.model.internal.images.ImageReader;
+import io.ffconv.model.internal.net.Network;
+import io.ffconv.plan.internal.ServerPlan;
+import io.ffconv.plan.internal.search.CompileOptions;
+import java.nio.file.Path;
+
+/** The steps that print the same whether they are commands of their own or parts of a run. */
+final class Steps {
+  private Steps() {}
+
+  static ServerPlan compile(
+      Path model,
+      Network network,
+      CompileOptions options,
+      long images,
+      Location out,
+      Terminal terminal) {
+    Stopwatch time = new Stopwatch();
+    ServerPlan plan = Compilation.compile(model, network, options, out);
+    terminal.print(PlanFacts.costs(plan, images).toText());
+    terminal.print(
+        "Wrote " + out.child(PlanFiles.SERVER) + " and " + PlanFiles.CLIENT + " in " + time);
+    return plan;
+  }
+
+  static void keygen(PlanFile plan, Location out, Terminal terminal) {
+    Stopwatch time = new Stopwatch();
+    KeyGeneration.generate(plan, out, terminal);
+    terminal.print(
+        "Wrote "
+            + out.child(KeyFiles.SECRET)
+            + ", "
+            + KeyFiles.PUBLIC
+            + " and "
+            + KeyFiles.EVALUATION
+            + " ("
+            + Units.bytes(out.child(KeyFiles.EVALUATION).length())
+            + ") in "
+            + time);
+    terminal.print(
+        "Only "
+            + KeyFiles.EVALUATION
+            + " goes to the cluster. Without "
+            + KeyFiles.SECRET
+            + " nothing can be decrypted.");
+  }
+
+  static void encrypt(
+      PlanFile plan,
+      Location key,
+      ImageReader images,
+      Location out,
+      Location ids,
+      boolean overwrite,
+      Terminal terminal) {
+    Stopwatch time = new Stopwatch();
+    long count = new Encryption(plan, terminal).encrypt(key, images, out, ids, overwrite);
+    terminal.print("Encrypted " + Units.count(count, "image") + " to " + out + " in " + time);
+    terminal.print("Their names are in " + ids + ", which stays with you.");
+  }
+}

@@ -1,0 +1,93 @@
+package io.ffconv.job.internal.cli;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.client.Accuracy;
+import io.ffconv.job.internal.client.Decryption;
+import io.ffconv.job.internal.client.ImageInput;
+import io.ffconv.job.internal.client.PlanFile;
+import io.ffconv.job.internal.storage.KeyFiles;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.PlanFiles;
+import io.ffconv.model.internal.images.ImageReader;
+import io.ffconv.model.internal.net.Network;
+import io.ffconv.plan.internal.ServerPlan;
+import io.ffconv.plan.internal.search.CompileOptions;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+
+/** All three parties' steps, one after another, in one folder. */
+record Workflow(
+    Location folder,
+    PlanOptions planOptions,
+    ImageOptions conversion,
+    JobOptions job,
+    OutputOptions output,
+    Terminal terminal) {
+  private static final String PLAN = "plan";
+  private static final String KEYS = "keys";
+  private static final String ENCRYPTED = "encrypted";
+  private static final String IDS = ENCRYPTED + ".ids.csv";
+  private static final String SCORED = "scored";
+  static final String PREDICTIONS = "predictions.csv";
+
+  /** Refuses a folder that holds an earlier run, whose secret key must not be lost. */
+  private void requireFresh() {
+    if (folder.isFile()) {
+      throw new InputException(folder + " is a file, not a folder");
+    }
+    for (String name : List.of(PLAN, KEYS, ENCRYPTED, IDS, SCORED, PREDICTIONS)) {
+      if (folder.child(name).exists()) {
+        throw new InputException(
+            folder.child(name)
+                + " already exists: choose another --out, or delete the earlier run");
+      }
+    }
+  }
+
+  /** Checks the model, the images and the labels before it writes anything. */
+  ServerPlan run(Path model, ImageInput input) {
+    requireFresh();
+    Network network = planOptions.readModel(model, terminal);
+    long images = planOptions.images(input.count(network.input(), terminal));
+    Optional<Accuracy> accuracy = output.accuracy(input, network.input(), network.outputs());
+    accuracy.ifPresent(labels -> labels.requireLabelFor(input, network.input()));
+    CompileOptions options = planOptions.build(images, network.input(), conversion, terminal);
+
+    terminal.print("[1/5] The model's owner compiles the model");
+    Location plans = folder.child(PLAN);
+    ServerPlan server = Steps.compile(model, network, options, images, plans, terminal);
+    PlanFile plan = PlanFile.read(plans.child(PlanFiles.CLIENT));
+
+    terminal.print("\n[2/5] The data's owner makes keys");
+    Location keys = folder.child(KEYS);
+    Location secretKey = keys.child(KeyFiles.SECRET);
+    Steps.keygen(plan, keys, terminal);
+
+    terminal.print("\n[3/5] The data's owner encrypts the images");
+    try (ImageReader reader = input.open(network.input(), alreadyShown -> {})) {
+      Steps.encrypt(
+          plan, secretKey, reader, folder.child(ENCRYPTED), folder.child(IDS), false, terminal);
+    }
+
+    terminal.print("\n[4/5] Spark scores them, without the secret key");
+    Stopwatch time = new Stopwatch();
+    job.submit(
+        plans.child(PlanFiles.SERVER),
+        keys.child(KeyFiles.EVALUATION),
+        folder.child(ENCRYPTED),
+        folder.child(SCORED));
+    terminal.print("With Spark's start, the job took " + time);
+
+    terminal.print("\n[5/5] The data's owner decrypts the result");
+    output.write(
+        folder.child(PREDICTIONS),
+        plan.plan(),
+        accuracy,
+        terminal,
+        sink ->
+            new Decryption(plan, terminal)
+                .decrypt(secretKey, folder.child(SCORED), folder.child(IDS), false, sink));
+    return server;
+  }
+}

@@ -1,0 +1,67 @@
+package io.ffconv.job.internal.client;
+
+import io.ffconv.InputException;
+import io.ffconv.job.internal.storage.Header;
+import io.ffconv.job.internal.storage.Kind;
+import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.PlanFiles;
+import io.ffconv.model.internal.net.Network;
+import io.ffconv.model.internal.onnx.OnnxReader;
+import io.ffconv.plan.internal.ServerPlan;
+import io.ffconv.plan.internal.search.CompileOptions;
+import io.ffconv.plan.internal.search.Planner;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+
+/** Turns a model into the two files of a plan. */
+public final class Compilation {
+  private Compilation() {}
+
+  /** Reads an ONNX model that expects (pixel/255 - mean)/std, as one that takes pixel/255. */
+  public static Network readModel(Path model, double[] mean, double[] std, Feedback feedback) {
+    var imported = OnnxReader.read(model);
+    imported.notices().forEach(feedback::notice);
+    int channels = imported.network().input().channels();
+    requireOnePerChannel("--mean", mean, channels);
+    requireOnePerChannel("--std", std, channels);
+    if (Arrays.stream(std).anyMatch(value -> value <= 0)) {
+      throw new InputException("--std must be above 0");
+    }
+    return imported.network().normalized(mean, std);
+  }
+
+  /** Plans the network that was read from {@code model}, and writes the plan into the folder. */
+  public static ServerPlan compile(
+      Path model, Network network, CompileOptions options, Location folder) {
+    for (String name : List.of(PlanFiles.SERVER, PlanFiles.CLIENT)) {
+      Location file = folder.child(name);
+      if (file.exists()
+          && Header.peek(file)
+              .filter(
+                  header -> header.kind() == Kind.SERVER_PLAN || header.kind() == Kind.CLIENT_PLAN)
+              .isEmpty()) {
+        throw new InputException(file + " exists and is not a plan: choose another folder");
+      }
+    }
+    ServerPlan plan;
+    try {
+      plan = Planner.compile(network, options);
+    } catch (InputException e) {
+      throw new InputException(model + ": " + e.getMessage(), e);
+    }
+    PlanFiles.write(folder, plan.encode(), plan.client().encode());
+    return plan;
+  }
+
+  private static void requireOnePerChannel(String option, double[] values, int channels) {
+    if ((values.length != 1 && values.length != channels)
+        || !Arrays.stream(values).allMatch(Double::isFinite)) {
+      throw new InputException(
+          option
+              + " takes one finite number, or one for each of the model's "
+              + channels
+              + " channel(s)");
+    }
+  }
+}
