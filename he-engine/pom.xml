@@ -9,6 +9,11 @@
   <artifactId>he-engine</artifactId>
   <description>BFV homomorphic encryption and packing in pure Java</description>
 
+  <properties>
+    <!-- Compiles the kernels early, and waits for them: see docs/performance.md. -->
+    <test.jvmOptions>-XX:CompileCommand=quiet -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03 -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false</test.jvmOptions>
+  </properties>
+
   <build>
     <plugins>
       <plugin>

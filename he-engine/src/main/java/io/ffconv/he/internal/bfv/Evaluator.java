@@ -5,7 +5,6 @@ import io.ffconv.he.internal.ring.Basis;
 import io.ffconv.he.internal.ring.Modulus;
 import io.ffconv.he.internal.ring.PlainRing;
 import io.ffconv.he.internal.ring.PrimeRing;
-import io.ffconv.he.internal.ring.Rows;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -31,15 +30,24 @@ public final class Evaluator {
   private final CircuitRunner runner;
 
   public Evaluator(Context context, int modulusIndex, EvaluationKeys keys) {
+    this(context, modulusIndex, keys, new RowPool(context.degree()));
+  }
+
+  private Evaluator(Context context, int modulusIndex, EvaluationKeys keys, RowPool pool) {
     keys.requireContext(context);
     this.context = context;
     this.modulusIndex = modulusIndex;
     this.keys = keys;
     this.plain = context.plainRing(modulusIndex);
     this.t = plain.modulus();
-    this.pool = new RowPool(context.degree());
+    this.pool = pool;
     this.switcher = new KeySwitcher(context, pool);
     this.runner = new CircuitRunner(context, modulusIndex, pool);
+  }
+
+  /** An evaluator for another modulus that shares this one's memory, and so its thread. */
+  public Evaluator forModulus(int otherIndex) {
+    return otherIndex == modulusIndex ? this : new Evaluator(context, otherIndex, keys, pool);
   }
 
   /** The sum has as many parts as the longer operand. */
@@ -89,7 +97,7 @@ public final class Evaluator {
     Basis data = context.data(level);
     double[][] digits = pool.take(plain.digits());
     plain.encode(slots, 1, digits);
-    double[][] rows = Rows.allocate(level, context.degree());
+    double[][] rows = pool.take(level);
     for (int i = 0; i < level; i++) {
       plain.liftToNtt(digits, data.ring(i), rows[i]);
     }
@@ -217,6 +225,12 @@ public final class Evaluator {
   public void recycle(Ciphertext a) {
     a.requireContext(context);
     a.recycleInto(pool);
+  }
+
+  /** The same for a multiplier, which no other thread may hold. */
+  public void recycle(Multiplier multiplier) {
+    multiplier.requireContext(context);
+    multiplier.recycleInto(pool);
   }
 
   /** As {@link CiphertextCodec#decode}, into recycled memory, and only for this modulus. */

@@ -1,10 +1,11 @@
 package io.ffconv.he.internal.bfv;
 
-/** Slots encoded for multiplying ciphertexts at one level, or any lower. Immutable. */
+/** Slots encoded for multiplying ciphertexts at one level, or any lower. Threads may share it. */
 public final class Multiplier {
   private final long fingerprint;
   private final int modulusIndex;
   private final double[][] rows;
+  private boolean recycled;
 
   Multiplier(Context context, int modulusIndex, double[][] rows) {
     this.fingerprint = context.fingerprint();
@@ -21,8 +22,25 @@ public final class Multiplier {
     return rows[prime];
   }
 
+  void recycleInto(RowPool pool) {
+    if (!recycled) {
+      recycled = true;
+      pool.release(rows);
+    }
+  }
+
+  void requireContext(Context context) {
+    if (fingerprint != context.fingerprint()) {
+      throw new IllegalArgumentException("the multiplier belongs to other parameters");
+    }
+  }
+
   void requireFit(Context context, Ciphertext a) {
-    if (fingerprint != context.fingerprint() || modulusIndex != a.modulusIndex()) {
+    requireContext(context);
+    if (recycled) {
+      throw new IllegalStateException("the multiplier has been recycled");
+    }
+    if (modulusIndex != a.modulusIndex()) {
       throw new IllegalArgumentException("the multiplier was encoded for another modulus");
     }
     if (rows.length < a.level()) {

@@ -13,7 +13,7 @@ public final class PrimeRing {
 
   public PrimeRing(int degree, long prime, Kernels kernels) {
     this.modulus = new Modulus(prime);
-    if (modulus.bits() > Rows.MAX_PRIME_BITS || degree < Panel.STRIP || degree > 1 << 15) {
+    if (modulus.bits() > Rows.MAX_PRIME_BITS || degree < 128 || degree > 1 << 15) {
       throw new IllegalArgumentException("no kernels for degree " + degree + " modulo " + prime);
     }
     this.degree = degree;

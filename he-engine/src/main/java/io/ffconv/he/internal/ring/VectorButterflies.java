@@ -2,16 +2,23 @@ package io.ffconv.he.internal.ring;
 
 import static io.ffconv.he.internal.ring.NttOrder.BLOCK;
 import static io.ffconv.he.internal.ring.Rows.FIRST;
+import static io.ffconv.he.internal.ring.VectorKernels.EXACT;
 import static io.ffconv.he.internal.ring.VectorKernels.LANES;
 import static io.ffconv.he.internal.ring.VectorKernels.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.SPECIES;
 
+import java.util.stream.IntStream;
 import jdk.incubator.vector.DoubleVector;
-import jdk.incubator.vector.VectorOperators;
+import jdk.incubator.vector.LongVector;
+import jdk.incubator.vector.VectorSpecies;
 
 /**
  * The passes of {@link VectorNtt} over the residues from {@code start} to {@code end}. Forward
  * butterflies are (x + wy, x − wy), and inverse ones (x + y, w(x − y)).
+ *
+ * <p>Where each twiddle serves only one vector, the forward passes use an anchored product, which
+ * needs no negated twiddle. With K = 1.5·2^52·p, h = y·w + K and d = K − h, it is (y·w + d) + (h −
+ * q·p), where q = 1.5·2^52 − d/p. It is at most 2^(bits − 1) + p·(1/2 + |y|/2^54), for |y| < 2^52.
  *
  * <p>Stages whose pairs are closer than 8 would fall within a vector. So before each of them, in
  * every block of 16, one bit of the index is exchanged with bit 3, and the pairs are then 8 apart.
@@ -21,14 +28,15 @@ import jdk.incubator.vector.VectorOperators;
 final class VectorButterflies {
   private static final int HALF = BLOCK / 2;
 
-  /** Entry 8·bit + lane is non-zero if the lane has that bit. */
-  private static final double[] LANE_BITS = new double[HALF * (HALF + 1)];
+  private static final VectorSpecies<Long> LONGS = SPECIES.withLanes(long.class);
 
-  static {
-    for (int i = 0; i < LANE_BITS.length; i++) {
-      LANE_BITS[i] = (i / HALF) & i;
-    }
-  }
+  /**
+   * Entry 8·bit + lane is all ones if the lane has that bit. Java 17 blends by masks more slowly.
+   */
+  private static final long[] LANE_BITS =
+      IntStream.range(0, HALF * (HALF + 1))
+          .mapToLong(i -> ((i / HALF) & i) == 0 ? 0 : -1)
+          .toArray();
 
   private final double negPrime;
   private final double reciprocal;
@@ -38,13 +46,14 @@ final class VectorButterflies {
     this.reciprocal = modulus.reciprocal();
   }
 
-  void reduce(double[] a, int start, int end) {
+  void reduceFirstQuarters(double[] a, int start, int end, int size) {
     var negP = DoubleVector.broadcast(SPECIES, negPrime);
     var inv = DoubleVector.broadcast(SPECIES, reciprocal);
     var r = DoubleVector.broadcast(SPECIES, ROUNDER);
-    for (int i = FIRST + start; i < FIRST + end; i += LANES) {
+    for (int j = start / 4; j < end / 4; j += LANES) {
+      int i = FIRST + j + 3 * (j & -size / 4);
       var x = DoubleVector.fromArray(SPECIES, a, i);
-      x.fma(inv, r).sub(r).fma(negP, x).intoArray(a, i);
+      EXACT.cast(x.fma(inv, r).sub(r).fma(negP, x)).intoArray(a, i);
     }
   }
 
@@ -60,8 +69,8 @@ final class VectorButterflies {
       var y = DoubleVector.fromArray(SPECIES, in, i + gap);
       var h = y.mul(negW);
       y = y.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
-      x.add(y).intoArray(out, i);
-      x.sub(y).intoArray(out, i + gap);
+      EXACT.cast(x.add(y)).intoArray(out, i);
+      EXACT.cast(x.sub(y)).intoArray(out, i + gap);
     }
   }
 
@@ -75,10 +84,10 @@ final class VectorButterflies {
     for (int i = FIRST; i < FIRST + gap; i += LANES) {
       var x = DoubleVector.fromArray(SPECIES, a, i);
       var y = DoubleVector.fromArray(SPECIES, a, i + gap);
-      x.add(y).intoArray(a, i);
+      EXACT.cast(x.add(y)).intoArray(a, i);
       var d = x.sub(y);
       var h = d.mul(negW);
-      d.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h)).intoArray(a, i + gap);
+      EXACT.cast(d.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h))).intoArray(a, i + gap);
     }
   }
 
@@ -112,10 +121,10 @@ final class VectorButterflies {
         h3 = y3.mul(negV);
         y1 = y1.fma(u, h1).sub(h1.fma(inv, r).sub(r).fma(negP, h1));
         y3 = y3.fma(v, h3).sub(h3.fma(inv, r).sub(r).fma(negP, h3));
-        y0.add(y1).intoArray(out, i);
-        y0.sub(y1).intoArray(out, i + gap);
-        y2.add(y3).intoArray(out, i + 2 * gap);
-        y2.sub(y3).intoArray(out, i + 3 * gap);
+        EXACT.cast(y0.add(y1)).intoArray(out, i);
+        EXACT.cast(y0.sub(y1)).intoArray(out, i + gap);
+        EXACT.cast(y2.add(y3)).intoArray(out, i + 2 * gap);
+        EXACT.cast(y2.sub(y3)).intoArray(out, i + 3 * gap);
       }
     }
   }
@@ -151,74 +160,122 @@ final class VectorButterflies {
         x3 = y1.sub(y3);
         var h2 = x2.mul(negW);
         h3 = x3.mul(negW);
-        x0.fma(inv, r).sub(r).fma(negP, x0).intoArray(a, i);
-        y1.add(y3).intoArray(a, i + gap);
-        x2.fma(w, h2).sub(h2.fma(inv, r).sub(r).fma(negP, h2)).intoArray(a, i + 2 * gap);
-        x3.fma(w, h3).sub(h3.fma(inv, r).sub(r).fma(negP, h3)).intoArray(a, i + 3 * gap);
+        EXACT.cast(x0.fma(inv, r).sub(r).fma(negP, x0)).intoArray(a, i);
+        EXACT.cast(y1.add(y3)).intoArray(a, i + gap);
+        EXACT
+            .cast(x2.fma(w, h2).sub(h2.fma(inv, r).sub(r).fma(negP, h2)))
+            .intoArray(a, i + 2 * gap);
+        EXACT
+            .cast(x3.fma(w, h3).sub(h3.fma(inv, r).sub(r).fma(negP, h3)))
+            .intoArray(a, i + 3 * gap);
       }
     }
   }
 
   /** Exchanges an index bit with bit 3, then does one stage. The last one centres its results. */
-  void forwardLanes(double[] a, int start, int end, int bit, double[] roots, boolean last) {
-    int shift = exchangeVectors(a, start, end, bit);
+  void forwardLanes(
+      double[] a, int start, int end, int bit, double[] roots, int lane, boolean last) {
     var negP = DoubleVector.broadcast(SPECIES, negPrime);
     var inv = DoubleVector.broadcast(SPECIES, reciprocal);
+    var negInv = DoubleVector.broadcast(SPECIES, -reciprocal);
     var r = DoubleVector.broadcast(SPECIES, ROUNDER);
-    var moved =
-        DoubleVector.fromArray(SPECIES, LANE_BITS, HALF * shift).compare(VectorOperators.NE, 0);
-    for (int lane = FIRST; lane < FIRST + HALF; lane += LANES) {
-      for (int pair = start / 2; pair < end / 2; pair += HALF) {
-        int i = 2 * pair + lane;
-        var x =
-            DoubleVector.fromArray(SPECIES, a, i)
-                .blend(DoubleVector.fromArray(SPECIES, a, i + HALF - shift), moved);
-        var y =
-            DoubleVector.fromArray(SPECIES, a, i + shift)
-                .blend(DoubleVector.fromArray(SPECIES, a, i + HALF), moved);
-        var w = DoubleVector.fromArray(SPECIES, roots, pair + lane);
-        var h = y.mul(w.neg());
-        y = y.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
-        var sum = x.add(y);
-        var difference = x.sub(y);
-        if (last) {
-          sum = sum.fma(inv, r).sub(r).fma(negP, sum);
-          difference = difference.fma(inv, r).sub(r).fma(negP, difference);
-        }
-        sum.intoArray(a, i);
-        difference.intoArray(a, i + HALF);
+    var anchor = DoubleVector.broadcast(SPECIES, -negPrime * ROUNDER);
+    var moved = LongVector.fromArray(LONGS, LANE_BITS, HALF * bit);
+    for (int pair = start / 2; pair < end / 2; pair += HALF) {
+      int i = 2 * pair + lane;
+      var lowDown = DoubleVector.fromArray(SPECIES, a, i + bit).reinterpretAsLongs();
+      var high = DoubleVector.fromArray(SPECIES, a, i + HALF).reinterpretAsLongs();
+      var low = DoubleVector.fromArray(SPECIES, a, i).reinterpretAsLongs();
+      var highUp = DoubleVector.fromArray(SPECIES, a, i + HALF - bit).reinterpretAsLongs();
+      var x = low.bitwiseBlend(highUp, moved).reinterpretAsDoubles();
+      var y = lowDown.bitwiseBlend(high, moved).reinterpretAsDoubles();
+      var w = DoubleVector.fromArray(SPECIES, roots, pair + lane);
+      var h = y.fma(w, anchor);
+      var d = anchor.sub(h);
+      y = y.fma(w, d).add(d.fma(negInv, r).fma(negP, h));
+      var sum = x.add(y);
+      var difference = x.sub(y);
+      if (last) {
+        EXACT.cast(sum.fma(inv, r).sub(r).fma(negP, sum)).intoArray(a, i);
+        EXACT.cast(difference.fma(inv, r).sub(r).fma(negP, difference)).intoArray(a, i + HALF);
+      } else {
+        EXACT.cast(sum).intoArray(a, i);
+        EXACT.cast(difference).intoArray(a, i + HALF);
       }
     }
   }
 
   /** The inverse counterpart of {@link #forwardLanes}. A bit of 8 exchanges nothing. */
   void inverseLanes(
-      double[] in, double[] out, int start, int end, int bit, double[] roots, boolean reduce) {
-    int shift = exchangeVectors(in, start, end, bit);
+      double[] in,
+      double[] out,
+      int start,
+      int end,
+      int bit,
+      double[] roots,
+      int lane,
+      boolean reduce) {
     var negP = DoubleVector.broadcast(SPECIES, negPrime);
     var inv = DoubleVector.broadcast(SPECIES, reciprocal);
     var r = DoubleVector.broadcast(SPECIES, ROUNDER);
-    var moved =
-        DoubleVector.fromArray(SPECIES, LANE_BITS, HALF * shift).compare(VectorOperators.NE, 0);
-    for (int lane = FIRST; lane < FIRST + HALF; lane += LANES) {
-      for (int pair = start / 2; pair < end / 2; pair += HALF) {
-        int i = 2 * pair + lane;
-        var x =
-            DoubleVector.fromArray(SPECIES, in, i)
-                .blend(DoubleVector.fromArray(SPECIES, in, i + HALF - shift), moved);
-        var y =
-            DoubleVector.fromArray(SPECIES, in, i + shift)
-                .blend(DoubleVector.fromArray(SPECIES, in, i + HALF), moved);
-        var w = DoubleVector.fromArray(SPECIES, roots, pair + lane);
-        var sum = x.add(y);
-        var d = x.sub(y);
-        var h = d.mul(w.neg());
-        if (reduce) {
-          sum = sum.fma(inv, r).sub(r).fma(negP, sum);
-        }
-        sum.intoArray(out, i);
-        d.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h)).intoArray(out, i + HALF);
+    var moved = LongVector.fromArray(LONGS, LANE_BITS, HALF * bit);
+    for (int pair = start / 2; pair < end / 2; pair += HALF) {
+      int i = 2 * pair + lane;
+      var low = DoubleVector.fromArray(SPECIES, in, i).reinterpretAsLongs();
+      var highUp = DoubleVector.fromArray(SPECIES, in, i + HALF - bit).reinterpretAsLongs();
+      var lowDown = DoubleVector.fromArray(SPECIES, in, i + bit).reinterpretAsLongs();
+      var high = DoubleVector.fromArray(SPECIES, in, i + HALF).reinterpretAsLongs();
+      var x = low.bitwiseBlend(highUp, moved).reinterpretAsDoubles();
+      var y = lowDown.bitwiseBlend(high, moved).reinterpretAsDoubles();
+      var w = DoubleVector.fromArray(SPECIES, roots, pair + lane);
+      var sum = x.add(y);
+      var d = x.sub(y);
+      var h = d.mul(w.neg());
+      EXACT.cast(d.fma(w, h).sub(h.fma(inv, r).sub(r).fma(negP, h))).intoArray(out, i + HALF);
+      if (reduce) {
+        EXACT.cast(sum.fma(inv, r).sub(r).fma(negP, sum)).intoArray(out, i);
+      } else {
+        EXACT.cast(sum).intoArray(out, i);
       }
+    }
+  }
+
+  /** {@link #forward4} for groups of 32, where an inner loop would cost more than its body. */
+  void forward32(double[] a, int start, int end, double[] roots, int root, int lane) {
+    var negP = DoubleVector.broadcast(SPECIES, negPrime);
+    var negInv = DoubleVector.broadcast(SPECIES, -reciprocal);
+    var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+    var anchor = DoubleVector.broadcast(SPECIES, -negPrime * ROUNDER);
+    int offset = lane + start - 4 * HALF * root;
+    for (int k = root; k < root + (end - start) / (4 * HALF); k++) {
+      int i = 4 * HALF * k + offset;
+      var w = DoubleVector.broadcast(SPECIES, roots[k]);
+      var x3 = DoubleVector.fromArray(SPECIES, a, i + 3 * HALF);
+      var x2 = DoubleVector.fromArray(SPECIES, a, i + 2 * HALF);
+      var h3 = x3.fma(w, anchor);
+      var h2 = x2.fma(w, anchor);
+      var d3 = anchor.sub(h3);
+      var d2 = anchor.sub(h2);
+      x3 = x3.fma(w, d3).add(d3.fma(negInv, r).fma(negP, h3));
+      x2 = x2.fma(w, d2).add(d2.fma(negInv, r).fma(negP, h2));
+      var x1 = DoubleVector.fromArray(SPECIES, a, i + HALF);
+      var x0 = DoubleVector.fromArray(SPECIES, a, i);
+      var u = DoubleVector.broadcast(SPECIES, roots[2 * k]);
+      var v = DoubleVector.broadcast(SPECIES, roots[2 * k + 1]);
+      var y1 = x1.add(x3);
+      var y3 = x1.sub(x3);
+      var h1 = y1.fma(u, anchor);
+      h3 = y3.fma(v, anchor);
+      var d1 = anchor.sub(h1);
+      d3 = anchor.sub(h3);
+      y1 = y1.fma(u, d1).add(d1.fma(negInv, r).fma(negP, h1));
+      y3 = y3.fma(v, d3).add(d3.fma(negInv, r).fma(negP, h3));
+      var y0 = x0.add(x2);
+      var y2 = x0.sub(x2);
+      EXACT.cast(y0.add(y1)).intoArray(a, i);
+      EXACT.cast(y0.sub(y1)).intoArray(a, i + HALF);
+      EXACT.cast(y2.add(y3)).intoArray(a, i + 2 * HALF);
+      EXACT.cast(y2.sub(y3)).intoArray(a, i + 3 * HALF);
     }
   }
 
@@ -226,7 +283,7 @@ final class VectorButterflies {
    * On short vectors, exchanging a high bit moves whole vectors. Does that if so, and returns the
    * bit that is left for the blends to exchange.
    */
-  private static int exchangeVectors(double[] a, int start, int end, int bit) {
+  static int exchangeVectors(double[] a, int start, int end, int bit) {
     if (bit < LANES || bit == HALF) {
       return bit;
     }
@@ -234,8 +291,8 @@ final class VectorButterflies {
       if ((lane & bit) != 0) {
         for (int i = FIRST + start + lane; i < FIRST + end; i += BLOCK) {
           var x = DoubleVector.fromArray(SPECIES, a, i);
-          DoubleVector.fromArray(SPECIES, a, i + HALF - bit).intoArray(a, i);
-          x.intoArray(a, i + HALF - bit);
+          EXACT.cast(DoubleVector.fromArray(SPECIES, a, i + HALF - bit)).intoArray(a, i);
+          EXACT.cast(x).intoArray(a, i + HALF - bit);
         }
       }
     }

@@ -28,6 +28,14 @@ final class VectorKernels extends Kernels {
           ? DoubleVector.SPECIES_512
           : DoubleVector.SPECIES_PREFERRED;
   static final int LANES = SPECIES.length();
+
+  /**
+   * Every vector is cast to its own class before it is stored, which costs nothing. Otherwise C2 in
+   * Java 17 may, depending on the profile, lose the class late in a method and allocate at each
+   * store.
+   */
+  static final Class<? extends DoubleVector> EXACT = DoubleVector.zero(SPECIES).getClass();
+
   static final double ROUNDER = 0x1.8p52;
   private static final double ANCHOR = 0x1.8p101;
 
@@ -48,7 +56,7 @@ final class VectorKernels extends Kernels {
     var r = DoubleVector.broadcast(SPECIES, ROUNDER);
     for (int i = FIRST; i < out.length; i += LANES) {
       var x = DoubleVector.fromArray(SPECIES, a, i).add(DoubleVector.fromArray(SPECIES, b, i));
-      x.fma(inv, r).sub(r).fma(negP, x).intoArray(out, i);
+      EXACT.cast(x.fma(inv, r).sub(r).fma(negP, x)).intoArray(out, i);
     }
   }
 
@@ -64,7 +72,7 @@ final class VectorKernels extends Kernels {
       var x = DoubleVector.fromArray(SPECIES, a, i);
       var h = x.mul(negFactor);
       x = x.fma(factor, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
-      x.fma(inv, r).sub(r).fma(negP, x).intoArray(out, i);
+      EXACT.cast(x.fma(inv, r).sub(r).fma(negP, x)).intoArray(out, i);
     }
   }
 
@@ -97,8 +105,8 @@ final class VectorKernels extends Kernels {
       high1 = high1.sub(anchor);
       low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
       low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
-      low0.fma(inv, r).sub(r).fma(negP, low0).intoArray(out, i);
-      low1.fma(inv, r).sub(r).fma(negP, low1).intoArray(out, i + LANES);
+      EXACT.cast(low0.fma(inv, r).sub(r).fma(negP, low0)).intoArray(out, i);
+      EXACT.cast(low1.fma(inv, r).sub(r).fma(negP, low1)).intoArray(out, i + LANES);
     }
   }
 
@@ -129,8 +137,8 @@ final class VectorKernels extends Kernels {
       high1 = high1.sub(anchor);
       low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
       low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
-      low0.fma(inv, r).sub(r).fma(negP, low0).intoArray(out, i);
-      low1.fma(inv, r).sub(r).fma(negP, low1).intoArray(out, i + LANES);
+      EXACT.cast(low0.fma(inv, r).sub(r).fma(negP, low0)).intoArray(out, i);
+      EXACT.cast(low1.fma(inv, r).sub(r).fma(negP, low1)).intoArray(out, i + LANES);
     }
   }
 
@@ -145,8 +153,8 @@ final class VectorKernels extends Kernels {
         sum0 = sum0.add(DoubleVector.fromArray(SPECIES, a[k], i).mul(weight));
         sum1 = sum1.add(DoubleVector.fromArray(SPECIES, a[k], i + LANES).mul(weight));
       }
-      sum0.add(r).sub(r).intoArray(out, i);
-      sum1.add(r).sub(r).intoArray(out, i + LANES);
+      EXACT.cast(sum0.add(r).sub(r)).intoArray(out, i);
+      EXACT.cast(sum1.add(r).sub(r)).intoArray(out, i + LANES);
     }
   }
 
@@ -175,9 +183,13 @@ final class VectorKernels extends Kernels {
       var xx = x.mul(x.neg());
       var xy = twice.mul(negY);
       var yy = y.mul(negY);
-      x.fma(x, xx).sub(xx.fma(inv, r).sub(r).fma(negP, xx)).intoArray(panel, i);
-      twice.fma(y, xy).sub(xy.fma(inv, r).sub(r).fma(negP, xy)).intoArray(panel, i + Panel.STRIP);
-      y.fma(y, yy).sub(yy.fma(inv, r).sub(r).fma(negP, yy)).intoArray(panel, i + 2 * Panel.STRIP);
+      EXACT.cast(x.fma(x, xx).sub(xx.fma(inv, r).sub(r).fma(negP, xx))).intoArray(panel, i);
+      EXACT
+          .cast(twice.fma(y, xy).sub(xy.fma(inv, r).sub(r).fma(negP, xy)))
+          .intoArray(panel, i + Panel.STRIP);
+      EXACT
+          .cast(y.fma(y, yy).sub(yy.fma(inv, r).sub(r).fma(negP, yy)))
+          .intoArray(panel, i + 2 * Panel.STRIP);
     }
   }
 
@@ -193,7 +205,7 @@ final class VectorKernels extends Kernels {
       var h = x.mul(negFactor);
       x = x.fma(factor, h).sub(h.fma(inv, r).sub(r).fma(negP, h));
       x = x.add(DoubleVector.fromArray(SPECIES, row, at + i));
-      x.fma(inv, r).sub(r).fma(negP, x).intoArray(row, at + i);
+      EXACT.cast(x.fma(inv, r).sub(r).fma(negP, x)).intoArray(row, at + i);
     }
   }
 }

@@ -7,9 +7,10 @@ import static io.ffconv.he.internal.ring.Rows.FIRST;
  * The order of the vector transform's passes, and why its lazy values stay below 2^52. Bounds are
  * in units of 2^49, the largest prime, where a product of x is at most 1/2 + x/16.
  *
- * <p>Forward, a stage takes x to 1/2 + 17x/16: from 1/2, ten stages stay below 8. Longer transforms
- * reduce the first quarter of each group of 512, which no twiddle of the next two stages touches.
- * That pass ends at 2.1, and the seven stages left at 7.5.
+ * <p>Forward, the last five stages use the anchored product and take x to 1 + 33x/32; the others
+ * take it to 1/2 + 17x/16. Up to eight stages from 1/2 reach 5.81. The first quarter of each group
+ * of 128, which the next two stages do not multiply, is then reduced, so they end at 2.28, and the
+ * last five at 7.99. Shorter primes need no such reduction: at 48 bits, fifteen stages end at 6.5.
  *
  * <p>Backward, sums double. The third stage reduces them from 4, the fourth ends at 3/2, and each
  * radix-4 pass reduces its sum of four and so keeps to 3/2.
@@ -18,7 +19,7 @@ final class VectorNtt implements Transform {
   /** Groups up to this size go through all their stages while they are in the L1 cache. */
   private static final int CACHED = 2048;
 
-  private static final int REDUCED_GROUP = 512;
+  private static final int REDUCED_GROUP = 128;
 
   private final Modulus modulus;
   private final int degree;
@@ -44,7 +45,7 @@ final class VectorNtt implements Transform {
     for (int stage = 0; stage < inverseLaneRoots.length; stage++) {
       inverseLaneRoots[stage] = laneRoots(roots.inverse(), 1 << stage);
     }
-    this.reducesMidway = degree > 1024 && modulus.bits() == Rows.MAX_PRIME_BITS;
+    this.reducesMidway = modulus.bits() == Rows.MAX_PRIME_BITS;
   }
 
   private double[] groupRoots(long[] roots) {
@@ -87,16 +88,20 @@ final class VectorNtt implements Transform {
       }
       return;
     }
-    for (int group = size / 4; group > BLOCK; group /= 4) {
+    for (int group = size / 4; group > 2 * BLOCK; group /= 4) {
       if (group == REDUCED_GROUP && reducesMidway) {
-        for (int at = start; at < end; at += group) {
-          butterflies.reduce(out, at, at + group / 4);
-        }
+        butterflies.reduceFirstQuarters(out, start, end, group);
       }
       butterflies.forward4(out, out, start, end, group, forwardRoots, (degree + start) / group);
     }
+    for (int lane = FIRST; lane < FIRST + BLOCK / 2; lane += VectorKernels.LANES) {
+      butterflies.forward32(out, start, end, forwardRoots, (degree + start) / (2 * BLOCK), lane);
+    }
     for (int stage = 2; stage >= 0; stage--) {
-      butterflies.forwardLanes(out, start, end, 1 << stage, forwardLaneRoots[stage], stage == 0);
+      int bit = VectorButterflies.exchangeVectors(out, start, end, 1 << stage);
+      for (int lane = FIRST; lane < FIRST + BLOCK / 2; lane += VectorKernels.LANES) {
+        butterflies.forwardLanes(out, start, end, bit, forwardLaneRoots[stage], lane, stage == 0);
+      }
     }
   }
 
@@ -124,14 +129,13 @@ final class VectorNtt implements Transform {
     }
     for (int stage = 0; stage < inverseLaneRoots.length; stage++) {
       double[] source = stage == 0 ? in : out;
-      butterflies.inverseLanes(
-          source,
-          out,
-          start,
-          end,
-          stage == 0 ? BLOCK / 2 : 1 << (stage - 1),
-          inverseLaneRoots[stage],
-          stage == 2);
+      int bit =
+          VectorButterflies.exchangeVectors(
+              out, start, end, stage == 0 ? BLOCK / 2 : 1 << (stage - 1));
+      for (int lane = FIRST; lane < FIRST + BLOCK / 2; lane += VectorKernels.LANES) {
+        butterflies.inverseLanes(
+            source, out, start, end, bit, inverseLaneRoots[stage], lane, stage == 2);
+      }
     }
     for (int group = 4 * BLOCK; group <= size; group *= 4) {
       butterflies.inverse4(out, start, end, group, inverseRoots, (degree + start) / group);

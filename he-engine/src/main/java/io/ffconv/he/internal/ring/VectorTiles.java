@@ -1,5 +1,6 @@
 package io.ffconv.he.internal.ring;
 
+import static io.ffconv.he.internal.ring.VectorKernels.EXACT;
 import static io.ffconv.he.internal.ring.VectorKernels.LANES;
 import static io.ffconv.he.internal.ring.VectorKernels.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.SPECIES;
@@ -82,16 +83,16 @@ final class VectorTiles {
       a4 = a4.fma(inv, r).sub(r).fma(negP, a4);
       b4 = b4.fma(inv, r).sub(r).fma(negP, b4);
     }
-    a0.intoArray(panel, Panel.SUMS);
-    b0.intoArray(panel, Panel.SUMS + LANES);
-    a1.intoArray(panel, Panel.SUMS + PAIR);
-    b1.intoArray(panel, Panel.SUMS + PAIR + LANES);
-    a2.intoArray(panel, Panel.SUMS + 2 * PAIR);
-    b2.intoArray(panel, Panel.SUMS + 2 * PAIR + LANES);
-    a3.intoArray(panel, Panel.SUMS + 3 * PAIR);
-    b3.intoArray(panel, Panel.SUMS + 3 * PAIR + LANES);
-    a4.intoArray(panel, Panel.SUMS + 4 * PAIR);
-    b4.intoArray(panel, Panel.SUMS + 4 * PAIR + LANES);
+    EXACT.cast(a0).intoArray(panel, Panel.SUMS);
+    EXACT.cast(b0).intoArray(panel, Panel.SUMS + LANES);
+    EXACT.cast(a1).intoArray(panel, Panel.SUMS + PAIR);
+    EXACT.cast(b1).intoArray(panel, Panel.SUMS + PAIR + LANES);
+    EXACT.cast(a2).intoArray(panel, Panel.SUMS + 2 * PAIR);
+    EXACT.cast(b2).intoArray(panel, Panel.SUMS + 2 * PAIR + LANES);
+    EXACT.cast(a3).intoArray(panel, Panel.SUMS + 3 * PAIR);
+    EXACT.cast(b3).intoArray(panel, Panel.SUMS + 3 * PAIR + LANES);
+    EXACT.cast(a4).intoArray(panel, Panel.SUMS + 4 * PAIR);
+    EXACT.cast(b4).intoArray(panel, Panel.SUMS + 4 * PAIR + LANES);
   }
 
   /** The same for one vector of lanes, whose high and low halves are summed apart. */
@@ -136,11 +137,11 @@ final class VectorTiles {
         break;
       }
     }
-    l0.intoArray(panel, sums);
-    l1.intoArray(panel, sums + PAIR);
-    l2.intoArray(panel, sums + 2 * PAIR);
-    l3.intoArray(panel, sums + 3 * PAIR);
-    l4.intoArray(panel, sums + 4 * PAIR);
+    EXACT.cast(l0).intoArray(panel, sums);
+    EXACT.cast(l1).intoArray(panel, sums + PAIR);
+    EXACT.cast(l2).intoArray(panel, sums + 2 * PAIR);
+    EXACT.cast(l3).intoArray(panel, sums + 3 * PAIR);
+    EXACT.cast(l4).intoArray(panel, sums + 4 * PAIR);
   }
 
   private static void store(
@@ -161,8 +162,8 @@ final class VectorTiles {
       var y = DoubleVector.fromArray(SPECIES, panel, addend + LANES).add(bias);
       x = x.add(DoubleVector.fromArray(SPECIES, panel, sum));
       y = y.add(DoubleVector.fromArray(SPECIES, panel, sum + LANES));
-      x.fma(inv, r).sub(r).fma(negP, x).intoArray(panel, outputs[row] + lane);
-      y.fma(inv, r).sub(r).fma(negP, y).intoArray(panel, outputs[row] + lane + LANES);
+      EXACT.cast(x.fma(inv, r).sub(r).fma(negP, x)).intoArray(panel, outputs[row] + lane);
+      EXACT.cast(y.fma(inv, r).sub(r).fma(negP, y)).intoArray(panel, outputs[row] + lane + LANES);
     }
   }
 }

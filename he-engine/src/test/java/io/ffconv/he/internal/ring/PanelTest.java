@@ -10,6 +10,7 @@ import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.function.IntBinaryOperator;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -30,7 +31,7 @@ class PanelTest {
   @ParameterizedTest
   @MethodSource("primeLengths")
   void productsAreExactAtEveryCut(Kernels kernels, int bits) {
-    PrimeRing ring = Exact.ring(kernels, N, bits);
+    PrimeRing ring = Exact.ring(kernels, 128, bits);
     Random random = new Random(bits);
     long bound = Panel.valueBound(bits) - 1;
     for (int magnitude : new int[] {1, 3, 11, 127, 1001, (1 << 24) - 1, 1 << 24}) {
@@ -56,7 +57,7 @@ class PanelTest {
         int r = i / 2;
         int part = i % 2;
         double[] expected =
-            Exact.reduced(
+            strip(
                 ring,
                 lane -> {
                   BigInteger sum =
@@ -76,7 +77,7 @@ class PanelTest {
   @ParameterizedTest
   @MethodSource("primeLengths")
   void squaresAreExact(Kernels kernels, int bits) {
-    PrimeRing ring = Exact.ring(kernels, N, bits);
+    PrimeRing ring = Exact.ring(kernels, 128, bits);
     Random random = new Random(bits);
     long half = ring.modulus().half();
     double[] x = Exact.extreme(N, half + 2, random);
@@ -88,12 +89,11 @@ class PanelTest {
 
     panel.square(ring, new int[] {offset});
 
-    assertArrayEquals(Exact.reduced(ring, i -> at(x, i).pow(2)), read(ring, panel, offset, 0, 1));
+    assertArrayEquals(strip(ring, i -> at(x, i).pow(2)), read(ring, panel, offset, 0, 1));
     assertArrayEquals(
-        Exact.reduced(ring, i -> at(x, i).multiply(at(y, i)).multiply(big(2 * half))),
+        strip(ring, i -> at(x, i).multiply(at(y, i)).multiply(big(2 * half))),
         read(ring, panel, offset, 1, half));
-    assertArrayEquals(
-        Exact.reduced(ring, i -> at(y, i).pow(2).negate()), read(ring, panel, offset, 2, -1));
+    assertArrayEquals(strip(ring, i -> at(y, i).pow(2).negate()), read(ring, panel, offset, 2, -1));
   }
 
   @Test
@@ -103,6 +103,11 @@ class PanelTest {
     assertThat(tiles.schedule(44).cuts()[0]).containsExactly(33, 64);
     assertThat(tiles.schedule(44).split()).isFalse();
     assertThat(tiles.schedule(48).split()).isTrue();
+  }
+
+  private static double[] strip(PrimeRing ring, IntFunction<BigInteger> value) {
+    BigInteger p = big(ring.modulus().value());
+    return Exact.row(N, i -> Exact.centered(value.apply(i), p).longValueExact());
   }
 
   private static int[] offsets(int first, int count) {

@@ -24,7 +24,7 @@ class TransformTest {
   @ParameterizedTest
   @MethodSource("primeLengths")
   void pointwiseProductsAreNegacyclicConvolutions(Kernels kernels, int bits) {
-    for (int n = 32; n <= 256; n *= 2) {
+    for (int n = 128; n <= 256; n *= 2) {
       PrimeRing ring = Exact.ring(kernels, n, bits);
       Random random = new Random(n);
       double[] a = Exact.extreme(n, 1L << 48, random);
@@ -77,7 +77,7 @@ class TransformTest {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {512, 1024, 2048, 4096, 8192, 16384, 32768})
+  @ValueSource(ints = {128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768})
   void bothKernelsAgreeWhereLazyValuesGrowFastest(int n) {
     for (int bits : new int[] {30, 48, 49}) {
       PrimeRing ring = Exact.ring(Kernels.preferred(), n, bits);
