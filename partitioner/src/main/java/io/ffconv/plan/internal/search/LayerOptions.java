@@ -24,6 +24,11 @@ final class LayerOptions {
 
   private static final double KEY_COST = 0.5;
 
+  /** An output layout is tried if it takes at most this many times the fewest diagonals, and a few. */
+  private static final int WORTH_A_LOOK = 2;
+
+  private static final int FEW_DIAGONALS = 64;
+
   private final SlotSpace space;
   private final long mostPlaintexts;
 
@@ -59,8 +64,8 @@ final class LayerOptions {
         }
         Layout columns = sideBySide(pointwise.inputChannels(), grid, pitch);
         if (columns.blocks() < columns.channels()) {
-          split(pointwise, columns, output)
-              .ifPresent(s -> options.add(new LayerRecipe.DiagonalColumns(columns, output, s)));
+          Diagonals.find(pointwise, space, columns, output, mostPlaintexts)
+              .ifPresent(d -> options.add(new LayerRecipe.DiagonalColumns(columns, output, split(d))));
         }
       }
     }
@@ -78,9 +83,20 @@ final class LayerOptions {
                       axes -> new ConvPack(layer, space, input, axes).rotationCost(BABY_COST)))));
     }
     if (space.size() > 1) {
+      
+      long limit = mostPlaintexts;
+      List<Diagonals> found = new ArrayList<>();
       for (Layout output : outputs(layer, input)) {
-        split(layer, input, output)
-            .ifPresent(s -> options.add(new LayerRecipe.Diagonal(output, s)));
+        Optional<Diagonals> diagonals = Diagonals.find(layer, space, input, output, limit);
+        if (diagonals.isPresent()) {
+          found.add(diagonals.get());
+          limit = Math.min(limit, WORTH_A_LOOK * diagonals.get().count() + FEW_DIAGONALS);
+        }
+      }
+      for (Diagonals diagonals : found) {
+        if (diagonals.count() <= limit) {
+          options.add(new LayerRecipe.Diagonal(diagonals.output(), split(diagonals)));
+        }
       }
     }
     return options;
@@ -93,7 +109,7 @@ final class LayerOptions {
     int width = layer.columns().outputLength();
     Grid compact = Grids.tight(height, width, space.size()).get(0).grid();
     Set<Layout> layouts = new LinkedHashSet<>();
-    for (Grid grid : aligned.area() == 1 ? List.of(compact) : List.of(aligned, compact)) {
+    for (Grid grid : aligned.area() == 1 ? List.of(compact) : List.of(compact, aligned)) {
       layouts.add(sideBySide(channels, grid, grid.extent()));
       layouts.add(sideBySide(channels, grid, Layout.periodFor(grid.extent())));
       layouts.add(sideBySide(channels, grid, space.size()));
@@ -120,9 +136,8 @@ final class LayerOptions {
         channels, grid, slots, Layout.periodFor(new Layout(channels, grid, slots, 1).extent()));
   }
 
-  private Optional<ShiftSplit> split(Convolution layer, Layout input, Layout output) {
-    return Diagonals.find(layer, space, input, output, mostPlaintexts)
-        .map(diagonals -> ShiftSplit.cheapest(diagonals, BABY_COST, KEY_COST));
+  private static ShiftSplit split(Diagonals diagonals) {
+    return ShiftSplit.cheapest(diagonals, BABY_COST, KEY_COST);
   }
 
   private static boolean pads(Convolution layer) {

@@ -86,8 +86,8 @@ final class LayoutSearch {
     }
     for (int i = 1; i < layers.size(); i++) {
       List<Path> longer = new ArrayList<>();
-      // A square keeps the layout, so nothing is learnt by pruning before it.
-      for (Path path : layers.get(i) instanceof IntegerSquare ? paths : prune(paths)) {
+      
+      for (Path path : prune(paths)) {
         for (PackedLayer layer :
             packed.computeIfAbsent(new Situation(i, path.output()), this::pack)) {
           longer.add(extend(path, layer));

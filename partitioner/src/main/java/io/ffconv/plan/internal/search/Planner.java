@@ -166,16 +166,14 @@ public final class Planner {
   private String advice(IntegerNetwork network) {
     if (!options.plainModuli().isEmpty()) {
       return "Use more and smaller --plain-moduli, or leave them to the planner";
-    } else if (options.ringDegree() != null) {
-      return "Raise --ring-degree, or leave it to the planner";
     }
-    return network.layers().stream()
-        .filter(IntegerSquare.class::isInstance)
-        .map(IntegerLayer::name)
-        .collect(
-            Collectors.joining(
-                ", ",
-                "The model has too many squares (",
-                "): retrain it with fewer, and wider layers between them"));
+    String squares =
+        network.layers().stream()
+            .filter(IntegerSquare.class::isInstance)
+            .map(IntegerLayer::name)
+            .collect(Collectors.joining(", "));
+    return (options.ringDegree() == null ? "Retrain" : "Raise --ring-degree, or retrain")
+        + " the model with wider layers and fewer squares than these: "
+        + squares;
   }
 }

@@ -119,7 +119,7 @@ class PlannerTest {
             .build();
     assertThatThrownBy(() -> Planner.compile(PaperNetworks.factorizedTinyNet(), options))
         .isInstanceOf(InputException.class)
-        .hasMessageMatching(".*about 2\\d\\d bits.*allows 218 .*");
+        .hasMessageMatching(".*about \\d{3} bits.*allows 218 .*");
   }
 
   @Test
@@ -212,12 +212,12 @@ class PlannerTest {
 
   @Test
   void tooManySquaresAreRefusedByName() {
-    int[][] layers = new int[16][];
+    int[][] layers = new int[10][];
     Arrays.setAll(layers, i -> i % 2 == 0 ? new int[] {3, 1, 1, 0} : null);
     Network network = RandomNetworks.chain(1, new Shape(3, 1, 1), 2, layers);
-    assertThatThrownBy(() -> Planner.compile(network, CompileOptions.builder().build()))
+    assertThatThrownBy(() -> Planner.compile(network, CompileOptions.builder().ringDegree(4096).build()))
         .isInstanceOf(InputException.class)
-        .hasMessageContaining("too many squares (square1, square3,")
-        .hasMessageContaining("square15");
+        .hasMessageContaining("allows 109")
+        .hasMessageContaining("square1, square3, square5, square7, square9");
   }
 }

@@ -2,17 +2,23 @@ package io.ffconv.he.internal.packing.kernel;
 
 import io.ffconv.he.internal.packing.Convolution;
 import io.ffconv.he.internal.packing.Layout;
+import io.ffconv.he.internal.packing.Lazy;
 import io.ffconv.he.internal.packing.SlotSpace;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The generalized diagonals of a layer between two layouts that hold a weight other than zero. A
+ * The generalized diagonals of a layer between two layouts but for those of unused taps and of unconnected channels. A
  * weight lies on the diagonal given by the distance from its output's slot to its input's, modulo
  * the shorter of the two periods.
  */
@@ -20,11 +26,15 @@ public final class Diagonals {
   /** One diagonal, between an output ciphertext and an input ciphertext. */
   record Diagonal(int output, int input, int shift) {}
 
-  /** Channel pairs that agree in all of this put each tap on the same diagonals. */
+  /** Channel pairs that agree in all of this lie on the same diagonals. */
   private record Alignment(
       int outputBlock, int inputBlock, int distance, int outputRow, int inputRow) {}
 
+  private static final int BOTH_ROWS = 2;
   private static final long MAX_PAIRS = 1 << 22;
+
+  /** With only one diagonal in this many still zero, a look at every weight would not pay. */
+  private static final int FEW_LEFT = 32;
 
   final Convolution layer;
   final SlotSpace space;
@@ -54,6 +64,36 @@ public final class Diagonals {
     return diagonals.count > limit ? Optional.empty() : Optional.of(diagonals);
   }
 
+  public Layout output() {
+    return output;
+  }
+
+  public long count() {
+    return count;
+  }
+
+  /** Each set of shifts that an input is read at, with the number of inputs that have it. */
+  Map<BitSet, Long> shiftsOfInputs() {
+    int inputs = input.ciphertexts();
+    return unions(inputs, pair -> pair % inputs);
+  }
+
+  Map<BitSet, Long> shiftsOfOutputs() {
+    int inputs = input.ciphertexts();
+    return unions(output.ciphertexts(), pair -> pair / inputs);
+  }
+
+  private Map<BitSet, Long> unions(int ciphertexts, IntUnaryOperator ciphertextOfPair) {
+    BitSet[] unions = new BitSet[ciphertexts];
+    Arrays.setAll(unions, i -> new BitSet());
+    for (int pair = 0; pair < shifts.length; pair++) {
+      if (shifts[pair] != null) {
+        unions[ciphertextOfPair.applyAsInt(pair)].or(shifts[pair]);
+      }
+    }
+    return Arrays.stream(unions).collect(Collectors.groupingBy(set -> set, Collectors.counting()));
+  }
+
   List<Diagonal> list() {
     List<Diagonal> all = new ArrayList<>();
     int inputs = input.ciphertexts();
@@ -67,24 +107,92 @@ public final class Diagonals {
   }
 
   private void search(long limit) {
-    Positions positions = new Positions();
-    Map<Alignment, BitSet> tapsSeen = new HashMap<>();
+    BitSet taps = new BitSet();
+    for (int i = 0; i < layer.weights().length && taps.cardinality() < layer.taps(); i++) {
+      if (layer.weights()[i] != 0) {
+        taps.set(i % layer.taps());
+      }
+    }
+    Lazy<int[]> everyLink = new Lazy<>(() -> links(taps, false));
+    int[] distinctLinks = links(taps, true);
+    Set<Alignment> seen = new HashSet<>();
     long everyDiagonal = (long) shifts.length * period;
     for (int out = 0; out < layer.outputChannels(); out++) {
-      for (int inGroup = 0; inGroup < layer.inputsPerGroup(); inGroup++) {
-        if (count > limit || count == everyDiagonal) {
+      for (int inGroup = 0; inGroup < layer.inputsPerGroup() && count <= limit; inGroup++) {
+        if (count >= everyDiagonal - everyDiagonal / FEW_LEFT) {
+          takeAll();
           return;
         }
         int in = layer.firstInputOf(out) + inGroup;
-        BitSet seen = tapsSeen.computeIfAbsent(alignment(out, in), key -> new BitSet());
-        for (int tap = seen.nextClearBit(0); tap < layer.taps(); tap = seen.nextClearBit(tap + 1)) {
-          if (layer.weight(out, inGroup, tap) != 0) {
-            seen.set(tap);
-            positions.mark(out, in, tap);
+        Alignment alignment = alignment(out, in);
+        if (connects(out, inGroup) && seen.add(alignment)) {
+          boolean crosses = alignment.outputRow == BOTH_ROWS || alignment.inputRow == BOTH_ROWS;
+          mark(out, in, crosses ? everyLink.get() : distinctLinks);
+        }
+      }
+    }
+  }
+
+  private boolean connects(int out, int inGroup) {
+    for (int tap = 0; tap < layer.taps(); tap++) {
+      if (layer.weight(out, inGroup, tap) != 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Each output position with each input position that it reads, as three numbers: the pair of
+   * ciphertexts, the output's cell and the input's. Within one row, only the distance matters.
+   */
+  private int[] links(BitSet taps, boolean onePerDistance) {
+    int[] outputTiles = output.grid().tileTable();
+    int[] outputCells = output.grid().cellTable();
+    int[] inputTiles = input.grid().tileTable();
+    int[] inputCells = input.grid().cellTable();
+    int outputStride = output.blocks() * input.ciphertexts();
+    Map<Integer, BitSet> distances = new HashMap<>();
+    IntStream.Builder links = IntStream.builder();
+    for (int tap = taps.nextSetBit(0); tap >= 0; tap = taps.nextSetBit(tap + 1)) {
+      for (int p = 0; p < outputCells.length; p++) {
+        int source = layer.source(p, tap);
+        if (source != Convolution.PADDING) {
+          int pair = outputTiles[p] * outputStride + inputTiles[source] * input.blocks();
+          int distance = space.withinRow(inputCells[source] - outputCells[p]) & (period - 1);
+          BitSet known = distances.computeIfAbsent(pair, key -> new BitSet());
+          if (!onePerDistance || !known.get(distance)) {
+            known.set(distance);
+            links.add(pair).add(outputCells[p]).add(inputCells[source]);
           }
         }
       }
     }
+    return links.build().toArray();
+  }
+
+  private void mark(int out, int in, int[] links) {
+    int firstPair = output.slots().block(out) * input.ciphertexts() + input.slots().block(in);
+    int outputOffset = output.slots().offset(out);
+    int inputOffset = input.slots().offset(in);
+    for (int i = 0; i < links.length; i += 3) {
+      int pair = firstPair + links[i];
+      int shift = space.subtract(inputOffset + links[i + 2], outputOffset + links[i + 1]) & (period - 1);
+      if (shifts[pair] == null) {
+        shifts[pair] = new BitSet();
+      }
+      if (!shifts[pair].get(shift)) {
+        shifts[pair].set(shift);
+        count++;
+      }
+    }
+  }
+
+  private void takeAll() {
+    BitSet every = new BitSet();
+    every.set(0, period);
+    Arrays.fill(shifts, every);
+    count = (long) shifts.length * period;
   }
 
   private Alignment alignment(int out, int in) {
@@ -97,49 +205,12 @@ public final class Diagonals {
         row(input, in));
   }
 
-  /** The row of a channel where rows matter, or 2 for the one channel that lies in both. */
+  /** The row of a channel, where rows matter. Only one offset can lie in both. */
   private int row(Layout layout, int channel) {
     int offset = layout.slots().offset(channel);
     if (period <= space.width() || offset + layout.grid().extent() <= space.width()) {
       return 0;
     }
-    return offset >= space.width() ? 1 : 2;
-  }
-
-  /** Marks the diagonals of one weight at every output position. */
-  private final class Positions {
-    private final int[] outputTiles = output.grid().tileTable();
-    private final int[] outputCells = output.grid().cellTable();
-    private final int[] inputTiles = input.grid().tileTable();
-    private final int[] inputCells = input.grid().cellTable();
-    private final int inputs = input.ciphertexts();
-    private final int[][] sources = new int[layer.taps()][];
-
-    void mark(int out, int in, int tap) {
-      if (sources[tap] == null) {
-        sources[tap] =
-            IntStream.range(0, outputCells.length).map(p -> layer.source(p, tap)).toArray();
-      }
-      int firstPair = output.slots().block(out) * inputs + input.slots().block(in);
-      int outputStride = output.blocks() * inputs;
-      int inputStride = input.blocks();
-      int outputOffset = output.slots().offset(out);
-      int inputOffset = input.slots().offset(in);
-      for (int p = 0; p < outputCells.length; p++) {
-        int source = sources[tap][p];
-        if (source != Convolution.PADDING) {
-          int pair = firstPair + outputTiles[p] * outputStride + inputTiles[source] * inputStride;
-          int distance =
-              space.subtract(inputOffset + inputCells[source], outputOffset + outputCells[p]);
-          if (shifts[pair] == null) {
-            shifts[pair] = new BitSet();
-          }
-          if (!shifts[pair].get(distance & (period - 1))) {
-            shifts[pair].set(distance & (period - 1));
-            count++;
-          }
-        }
-      }
-    }
+    return offset >= space.width() ? 1 : BOTH_ROWS;
   }
 }

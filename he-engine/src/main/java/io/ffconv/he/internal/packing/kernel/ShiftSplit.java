@@ -1,9 +1,8 @@
 package io.ffconv.he.internal.packing.kernel;
 
 import io.ffconv.he.internal.packing.SlotSpace;
-import java.util.Arrays;
 import java.util.BitSet;
-import java.util.List;
+import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
 
@@ -46,13 +45,19 @@ public record ShiftSplit(int modulus, boolean babyIsRemainder, boolean signed) {
    * babyCost}, and each baby step's key {@code keyCost}.
    */
   public static ShiftSplit cheapest(Diagonals diagonals, double babyCost, double keyCost) {
-    List<Diagonals.Diagonal> all = diagonals.list();
+    Map<BitSet, Long> ofInputs = diagonals.shiftsOfInputs();
+    Map<BitSet, Long> ofOutputs = diagonals.shiftsOfOutputs();
+    BitSet all = new BitSet();
+    ofInputs.keySet().forEach(all::or);
     ShiftSplit best = new ShiftSplit(1, true, false);
     double least = Double.POSITIVE_INFINITY;
     for (int modulus : moduli(diagonals)) {
       for (int variant = 0; variant < 4; variant++) {
         ShiftSplit split = new ShiftSplit(modulus, variant < 2, variant % 2 == 1);
-        double cost = split.cost(diagonals, all, babyCost, keyCost);
+        double cost =
+            split.rotations(diagonals, ofOutputs, false)
+                + babyCost * (double) split.rotations(diagonals, ofInputs, true)
+                + keyCost * (double) split.rotations(diagonals, Map.of(all, 1L), true);
         if (cost < least) {
           least = cost;
           best = split;
@@ -76,34 +81,18 @@ public record ShiftSplit(int modulus, boolean babyIsRemainder, boolean signed) {
     return moduli.headSet(diagonals.period + 1);
   }
 
-  private double cost(Diagonals of, List<Diagonals.Diagonal> all, double babyCost, double keyCost) {
-    Distinct babies = new Distinct(of.input.ciphertexts());
-    Distinct giants = new Distinct(of.output.ciphertexts());
-    Distinct keys = new Distinct(1);
-    for (Diagonals.Diagonal diagonal : all) {
-      int baby = baby(diagonal.shift(), of.period, of.space);
-      babies.add(diagonal.input(), baby);
-      keys.add(0, baby);
-      giants.add(diagonal.output(), giant(diagonal.shift(), of.period, of.space));
-    }
-    return giants.count + babyCost * babies.count + keyCost * keys.count;
-  }
-
-  /** Counts distinct rotations of each of several ciphertexts. */
-  private static final class Distinct {
-    private final BitSet[] seen;
-    private long count;
-
-    Distinct(int ciphertexts) {
-      seen = new BitSet[ciphertexts];
-      Arrays.setAll(seen, i -> new BitSet());
-    }
-
-    void add(int ciphertext, int shift) {
-      if (shift != 0 && !seen[ciphertext].get(shift)) {
-        seen[ciphertext].set(shift);
-        count++;
+  /** The baby or giant steps of ciphertexts, given how many of them have each set of shifts. */
+  private long rotations(Diagonals of, Map<BitSet, Long> ciphertexts, boolean babies) {
+    long total = 0;
+    for (Map.Entry<BitSet, Long> alike : ciphertexts.entrySet()) {
+      BitSet shifts = alike.getKey();
+      BitSet steps = new BitSet();
+      for (int shift = shifts.nextSetBit(0); shift >= 0; shift = shifts.nextSetBit(shift + 1)) {
+        steps.set(part(shift, of.period, of.space, babies == babyIsRemainder));
       }
+      steps.clear(0);
+      total += steps.cardinality() * alike.getValue();
     }
+    return total;
   }
 }
