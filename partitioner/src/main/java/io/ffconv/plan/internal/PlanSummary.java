@@ -48,7 +48,7 @@ public record PlanSummary(
               operation.layer(),
               step.step().operation(),
               operation.layout().isEmpty()
-                  ? "partial, " + step.step().outputs()
+                  ? step.step().outputs() + " in flight"
                   : operation.layout(),
               step.step().outputs(),
               step.levelOut(),

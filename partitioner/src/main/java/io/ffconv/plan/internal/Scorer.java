@@ -55,7 +55,7 @@ public final class Scorer {
             program
                 .run(
                     backend(evaluator, modulus),
-                    decoding(evaluator, 0, modulus, inputs),
+                    decoding(evaluator, 0, inputs),
                     (stage, counts, nanos, outputs) -> meter.record(stage, counts, nanos))
                 .stream()
                 .map(this::encode)
@@ -70,7 +70,7 @@ public final class Scorer {
         evaluator -> {
           long start = System.nanoTime();
           CountingBackend<Ciphertext> backend = new CountingBackend<>(backend(evaluator, modulus));
-          Inputs<Ciphertext> source = decoding(evaluator, unit.stage(), modulus, inputs);
+          Inputs<Ciphertext> source = decoding(evaluator, unit.stage(), inputs);
           Map<Integer, byte[]> outputs = new TreeMap<>();
           program
               .steps()
@@ -95,9 +95,7 @@ public final class Scorer {
       spare = idle.poll();
     }
     Evaluator evaluator =
-        spare == null
-            ? new Evaluator(context, modulus, keys)
-            : new Evaluator(context, modulus, keys);
+        spare == null ? new Evaluator(context, modulus, keys) : spare.forModulus(modulus);
     T result = work.apply(evaluator);
     synchronized (idle) {
       idle.push(evaluator);
@@ -110,16 +108,13 @@ public final class Scorer {
     return new BfvBackend(evaluator, plainModulus, program.lanes(), cache);
   }
 
-  private Inputs<Ciphertext> decoding(
-      Evaluator evaluator, int stage, int modulus, IntFunction<byte[]> encoded) {
+  private Inputs<Ciphertext> decoding(Evaluator evaluator, int stage, IntFunction<byte[]> encoded) {
     Program.Scheduled step = program.steps().get(stage);
     return new Inputs<>() {
       @Override
       public Ciphertext get(int index) {
         Ciphertext value = decode(evaluator, encoded.apply(index));
-        if (value.level() != step.level()
-            || value.parts() != step.operation().parts()
-            || value.modulusIndex() != modulus) {
+        if (value.level() != step.level() || value.parts() != step.operation().parts()) {
           throw new InputException("ciphertext " + index + " is not what the plan expects there");
         }
         return value;

@@ -15,8 +15,11 @@ import io.ffconv.he.internal.packing.step.Step;
 import io.ffconv.he.internal.packing.step.Tally;
 import io.ffconv.model.internal.integer.IntegerNetwork;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 
 /** What runs for one batch and one plaintext modulus: each operation with its primes and noise. */
 public record Program(
@@ -99,21 +102,12 @@ public record Program(
     return each * moduli.plainModuli().size();
   }
 
-  /**
-   * The arrays of the first step's inputs are kept for the next batch, so they count throughout.
-   */
+  /** Each step reuses the memory of those before, so the largest decides. */
   public long taskMemoryBytes() {
-    int degree = moduli.ringDegree();
-    Scheduled first = steps.get(0);
-    long kept =
-        first.operation.footprint().heldInputs()
-            * MemoryModel.ciphertextBytes(degree, 2, first.level);
-    long most = 0;
-    for (Scheduled step : steps) {
-      long own = MemoryModel.stepBytes(step.operation, degree, step.level);
-      most = Math.max(most, step.operation.first() ? own : own + kept);
-    }
-    return most;
+    return steps.stream()
+        .mapToLong(step -> MemoryModel.stepBytes(step.operation, moduli.ringDegree(), step.level))
+        .max()
+        .orElseThrow();
   }
 
   public KeyList keys() {
@@ -129,9 +123,15 @@ public record Program(
     for (int i = 0; i < steps.size(); i++) {
       CountingBackend<C> counting = new CountingBackend<>(backend);
       long start = System.nanoTime();
-      values = steps.get(i).step().run(counting, source);
-      observer.stepEnded(i, counting.counts(), System.nanoTime() - start, values);
-      source = values::get;
+      List<C> outputs = steps.get(i).step().run(counting, source);
+      // A step may pass an input on as it is.
+      Set<C> spent = Collections.newSetFromMap(new IdentityHashMap<>());
+      spent.addAll(values);
+      outputs.forEach(spent::remove);
+      spent.forEach(backend::release);
+      observer.stepEnded(i, counting.counts(), System.nanoTime() - start, outputs);
+      values = outputs;
+      source = outputs::get;
     }
     return values;
   }

@@ -24,7 +24,9 @@ final class LayerOptions {
 
   private static final double KEY_COST = 0.5;
 
-  /** An output layout is tried if it takes at most this many times the fewest diagonals, and a few. */
+  /**
+   * An output layout is tried if it takes at most this many times the fewest diagonals, and a few.
+   */
   private static final int WORTH_A_LOOK = 2;
 
   private static final int FEW_DIAGONALS = 64;
@@ -65,7 +67,8 @@ final class LayerOptions {
         Layout columns = sideBySide(pointwise.inputChannels(), grid, pitch);
         if (columns.blocks() < columns.channels()) {
           Diagonals.find(pointwise, space, columns, output, mostPlaintexts)
-              .ifPresent(d -> options.add(new LayerRecipe.DiagonalColumns(columns, output, split(d))));
+              .ifPresent(
+                  d -> options.add(new LayerRecipe.DiagonalColumns(columns, output, split(d))));
         }
       }
     }
@@ -83,7 +86,7 @@ final class LayerOptions {
                       axes -> new ConvPack(layer, space, input, axes).rotationCost(BABY_COST)))));
     }
     if (space.size() > 1) {
-      
+
       long limit = mostPlaintexts;
       List<Diagonals> found = new ArrayList<>();
       for (Layout output : outputs(layer, input)) {

@@ -86,7 +86,7 @@ final class LayoutSearch {
     }
     for (int i = 1; i < layers.size(); i++) {
       List<Path> longer = new ArrayList<>();
-      
+
       for (Path path : prune(paths)) {
         for (PackedLayer layer :
             packed.computeIfAbsent(new Situation(i, path.output()), this::pack)) {

@@ -215,7 +215,8 @@ class PlannerTest {
     int[][] layers = new int[10][];
     Arrays.setAll(layers, i -> i % 2 == 0 ? new int[] {3, 1, 1, 0} : null);
     Network network = RandomNetworks.chain(1, new Shape(3, 1, 1), 2, layers);
-    assertThatThrownBy(() -> Planner.compile(network, CompileOptions.builder().ringDegree(4096).build()))
+    assertThatThrownBy(
+            () -> Planner.compile(network, CompileOptions.builder().ringDegree(4096).build()))
         .isInstanceOf(InputException.class)
         .hasMessageContaining("allows 109")
         .hasMessageContaining("square1, square3, square5, square7, square9");

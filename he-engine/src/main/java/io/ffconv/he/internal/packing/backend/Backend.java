@@ -34,4 +34,7 @@ public interface Backend<C> {
 
   /** Adds output i of the circuit to {@code sums[i]}, maybe in place; null stands for zero. */
   void evaluateInto(Circuit circuit, List<C> inputs, List<@Nullable C> sums);
+
+  /** The value will not be used again, so its memory may be. */
+  default void release(C value) {}
 }

@@ -38,11 +38,21 @@ public final class BfvBackend implements Backend<Ciphertext> {
   public Ciphertext dot(List<Ciphertext> values, List<SlotVector> multipliers) {
     int level = values.get(0).level();
     List<Multiplier> encoded = new ArrayList<>();
+    List<Multiplier> passing = new ArrayList<>();
     for (SlotVector vector : multipliers) {
-      encoded.add(
-          cache.get(vector, plainModulus, level, () -> evaluator.multiplier(slots(vector), level)));
+      MultiplierCache.Key key = new MultiplierCache.Key(vector, plainModulus, level);
+      Multiplier multiplier = cache.get(key);
+      if (multiplier == null) {
+        multiplier = evaluator.multiplier(slots(vector), level);
+        if (!cache.offer(key, multiplier)) {
+          passing.add(multiplier);
+        }
+      }
+      encoded.add(multiplier);
     }
-    return evaluator.dot(values, encoded);
+    Ciphertext sum = evaluator.dot(values, encoded);
+    passing.forEach(evaluator::recycle);
+    return sum;
   }
 
   @Override
@@ -71,6 +81,11 @@ public final class BfvBackend implements Backend<Ciphertext> {
   public void evaluateInto(
       Circuit circuit, List<Ciphertext> inputs, List<@Nullable Ciphertext> sums) {
     evaluator.evaluateInto(circuit, inputs, sums);
+  }
+
+  @Override
+  public void release(Ciphertext value) {
+    evaluator.recycle(value);
   }
 
   private long[] slots(SlotVector vector) {

@@ -86,4 +86,9 @@ public final class CountingBackend<C> implements Backend<C> {
     additions += sums.stream().filter(Objects::nonNull).count();
     inner.evaluateInto(circuit, inputs, sums);
   }
+
+  @Override
+  public void release(C value) {
+    inner.release(value);
+  }
 }

@@ -5,14 +5,14 @@ import io.ffconv.he.internal.packing.SlotVector;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps encoded plaintexts until a budget is spent. Every batch asks for them in the same order, so
  * evicting one for another would only turn each hit into a miss.
  */
 public final class MultiplierCache {
-  private record Key(SlotVector vector, long plainModulus, int level) {}
+  record Key(SlotVector vector, long plainModulus, int level) {}
 
   private final Map<Key, Multiplier> kept = new ConcurrentHashMap<>();
   private final AtomicLong bytesLeft;
@@ -21,16 +21,17 @@ public final class MultiplierCache {
     bytesLeft = new AtomicLong(bytes);
   }
 
-  Multiplier get(SlotVector vector, long plainModulus, int level, Supplier<Multiplier> encoder) {
-    Key key = new Key(vector, plainModulus, level);
-    Multiplier known = kept.get(key);
-    if (known != null) {
-      return known;
+  @Nullable Multiplier get(Key key) {
+    return kept.get(key);
+  }
+
+  /** Whether the cache took it. */
+  boolean offer(Key key, Multiplier multiplier) {
+    if (bytesLeft.addAndGet(-multiplier.bytes()) >= 0
+        && kept.putIfAbsent(key, multiplier) == null) {
+      return true;
     }
-    Multiplier encoded = encoder.get();
-    if (bytesLeft.addAndGet(-encoded.bytes()) < 0 || kept.putIfAbsent(key, encoded) != null) {
-      bytesLeft.addAndGet(encoded.bytes());
-    }
-    return encoded;
+    bytesLeft.addAndGet(multiplier.bytes());
+    return false;
   }
 }

@@ -18,9 +18,9 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The generalized diagonals of a layer between two layouts but for those of unused taps and of unconnected channels. A
- * weight lies on the diagonal given by the distance from its output's slot to its input's, modulo
- * the shorter of the two periods.
+ * The generalized diagonals of a layer between two layouts but for those of unused taps and of
+ * unconnected channels. A weight lies on the diagonal given by the distance from its output's slot
+ * to its input's, modulo the shorter of the two periods.
  */
 public final class Diagonals {
   /** One diagonal, between an output ciphertext and an input ciphertext. */
@@ -177,7 +177,8 @@ public final class Diagonals {
     int inputOffset = input.slots().offset(in);
     for (int i = 0; i < links.length; i += 3) {
       int pair = firstPair + links[i];
-      int shift = space.subtract(inputOffset + links[i + 2], outputOffset + links[i + 1]) & (period - 1);
+      int shift =
+          space.subtract(inputOffset + links[i + 2], outputOffset + links[i + 1]) & (period - 1);
       if (shifts[pair] == null) {
         shifts[pair] = new BitSet();
       }

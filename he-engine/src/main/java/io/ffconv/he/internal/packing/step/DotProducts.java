@@ -34,9 +34,14 @@ public record DotProducts(int inputs, int outputs, int span, List<Value> values)
     HeldInputs<C> held = new HeldInputs<>(source);
     for (Value value : values.subList(from, to)) {
       C products = backend.dot(value.sources.stream().map(held::get).toList(), value.filters);
-      C sum = PerCiphertext.fold(backend, products, 1, span);
-      SlotVector mask = value.mask;
-      sums.add(value.output, mask == null ? sum : backend.dot(List.of(sum), List.of(mask)));
+      Running<C> sum = Running.owning(backend, products);
+      if (span > 1) {
+        sum.become(PerCiphertext.fold(backend, products, 1, span));
+      }
+      if (value.mask != null) {
+        sum.become(backend.dot(List.of(sum.value()), List.of(value.mask)));
+      }
+      sums.add(value.output, sum.value());
     }
   }
 }

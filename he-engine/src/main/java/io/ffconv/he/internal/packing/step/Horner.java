@@ -27,10 +27,15 @@ record Horner(List<Shifted> links) {
   }
 
   <C> C sum(Backend<C> backend, IntFunction<C> values, BiFunction<C, Integer, C> rotate) {
-    C sum = rotate.apply(values.apply(links.get(0).index()), links.get(0).shift());
-    for (Shifted link : links.subList(1, links.size())) {
-      sum = rotate.apply(backend.add(sum, values.apply(link.index())), link.shift());
+    Running<C> sum = new Running<>(backend, values.apply(links.get(0).index()));
+    for (int i = 0; i < links.size(); i++) {
+      if (i > 0) {
+        sum.become(backend.add(sum.value(), values.apply(links.get(i).index())));
+      }
+      if (links.get(i).shift() != 0) {
+        sum.become(rotate.apply(sum.value(), links.get(i).shift()));
+      }
     }
-    return sum;
+    return sum.value();
   }
 }

@@ -68,10 +68,12 @@ public record PerCiphertext(int inputs, Action action) implements Step {
 
   /** Slot s becomes the sum of slots s, s + stride, … below s + span. */
   static <C> C fold(Backend<C> backend, C value, int stride, int span) {
-    C sum = value;
+    Running<C> sum = new Running<>(backend, value);
     for (int shift = stride; shift < span; shift *= 2) {
-      sum = backend.add(sum, backend.rotate(sum, shift));
+      C rotated = backend.rotate(sum.value(), shift);
+      sum.become(backend.add(sum.value(), rotated));
+      backend.release(rotated);
     }
-    return sum;
+    return sum.value();
   }
 }

@@ -18,8 +18,17 @@ public final class Sums<C> {
     this.backend = backend;
   }
 
+  /** Where an output has several terms, they are released as they are added. */
   void add(int output, C value) {
-    sums.merge(output, value, backend::add);
+    sums.merge(
+        output,
+        value,
+        (a, b) -> {
+          C sum = backend.add(a, b);
+          backend.release(a);
+          backend.release(b);
+          return sum;
+        });
   }
 
   /** Adds the circuit's outputs to the given sums. */
