@@ -3,14 +3,15 @@ package io.ffconv.model.internal.integer;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Linear;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Rounds one linear layer whose input is already integers, and chooses its channels' scales. */
 final class LayerRounding {
   /** A filter whose response is this far below its bias is rounded away. */
   private static final double NEGLIGIBLE = 0x1p-24;
 
-  /** Balancing takes at most three bits from a filter. */
-  private static final int MAX_COARSENING = 8;
+  /** A plain sum needs no balancing while its bias is at most this many times its response. */
+  private static final double BIAS_SHARE = 16;
 
   /** A channel is steady if its mean is this many standard deviations from zero. */
   private static final double STEADY = 4;
@@ -55,7 +56,11 @@ final class LayerRounding {
   Rounded round(boolean last) {
     double[] peaks = new double[geometry.outputChannels()];
     Arrays.setAll(peaks, this::peak);
-    int[] levels = levels(peaks, last);
+    // Only a whole layer is divided down to ones: a single such channel would have a scale so
+    // coarse that its weights in the next layer left no bits for the others.
+    boolean sums = IntStream.range(0, peaks.length).allMatch(c -> isPlainSum(c, peaks[c]));
+    int[] levels =
+        sums ? IntStream.range(0, peaks.length).map(c -> 1).toArray() : levels(peaks, last);
     double[] scales = new double[peaks.length];
     Arrays.setAll(scales, c -> peaks[c] == 0 ? 0 : roundFilter(c, peaks[c] / levels[c]));
     return new Rounded(new Linear(layer.name(), geometry, weights, roundBias(scales)), scales);
@@ -71,7 +76,8 @@ final class LayerRounding {
     double[] gains = new double[peaks.length];
     Arrays.setAll(gains, c -> peaks[c] == 0 ? 0 : outputs.rootMeanSquare(c) / peaks[c]);
     double[] live = Arrays.stream(gains).filter(gain -> gain > 0).sorted().toArray();
-    int fewest = Math.min(largestWeight, Math.max(3, largestWeight / MAX_COARSENING));
+    // Balancing leaves a filter more than half of its bits.
+    int fewest = (int) Math.sqrt(2.0 * largestWeight);
     return Arrays.stream(gains)
         .map(
             gain ->
@@ -98,16 +104,26 @@ final class LayerRounding {
             prior,
             divided(otherMeans, group, geometry.groupInputs(), typicalInput),
             divided(moments.deviations(), group, geometry.groupInputs(), typicalInput));
-    int common =
-        Arrays.stream(filter).mapToInt(w -> (int) Math.abs(w)).reduce(0, LayerRounding::gcd);
-    if (common == 0) {
-      return largestBias(channel) / (largestWeight * Math.max(typicalInput, 256));
-    }
-    // A common factor only wastes bits, unless the bias needs them to be as precise as a weight.
-    double response = Arrays.stream(filter).map(Math::abs).reduce(0, Double::sum) * typicalInput;
-    int divisor = largestBias(channel) > 0 && response / common < largestWeight ? 1 : common;
-    System.arraycopy(divided(filter, 0, size, divisor), 0, weights, channel * size, size);
-    return scale * divisor;
+    System.arraycopy(filter, 0, weights, channel * size, size);
+    boolean constant = Arrays.stream(filter).allMatch(weight -> weight == 0);
+    return constant ? largestBias(channel) / (largestWeight * Math.max(typicalInput, 256)) : scale;
+  }
+
+  /**
+   * Whether weights of 1, 0 and -1 are exact, as for pooling, and leave the bias neither too coarse
+   * nor so large that the channel needs balancing.
+   */
+  private boolean isPlainSum(int channel, double peak) {
+    int size = geometry.filterSize();
+    double[] taps =
+        Arrays.stream(layer.weights(), channel * size, (channel + 1) * size)
+            .filter(w -> w != 0)
+            .toArray();
+    double response = taps.length * typicalInput(channel);
+    double bias = largestBias(channel);
+    boolean biasFits =
+        bias == 0 || (response >= largestWeight && bias <= BIAS_SHARE * peak * response);
+    return taps.length == 0 || (biasFits && Arrays.stream(taps).allMatch(w -> Math.abs(w) == peak));
   }
 
   /** The bias makes up for what rounding lost of the steady channels. */
@@ -147,9 +163,5 @@ final class LayerRounding {
     return Arrays.stream(values, row * length, (row + 1) * length)
         .map(value -> value / divisor)
         .toArray();
-  }
-
-  private static int gcd(int a, int b) {
-    return a == 1 || b == 0 ? a : gcd(b, a % b);
   }
 }

@@ -1,0 +1,158 @@
+package io.ffconv.model.internal.onnx;
+
+import static io.ffconv.model.internal.net.RandomNetworks.relativeError;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.junit.jupiter.api.DynamicTest.dynamicTest;
+
+import com.google.protobuf.ByteString;
+import io.ffconv.model.internal.net.Network;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The importer against ONNX's own test cases, from Debian's libonnx-testdata. */
+class ConformanceTest {
+  private static final Path DATA = Path.of("/usr/share/libonnx-testdata/data");
+
+  /** Cases whose first input is the image. */
+  private static final String ON_IMAGES =
+      "(add|sub|mul|div|neg)(_bcast|_example)?|sum_.*|identity|gemm_.*|matmul_2d|Linear.*|flatten_.*|transpose_.*"
+          + "|reshape_(?!allowzero).*|(un)?squeeze(_.*)?|(constant|edge|reflect)_pad|.*Pad2d|reduce_mean_.*"
+          + "|dropout_(default(_old|_ratio)?|random_old)|training_dropout_zero_ratio|PixelShuffle"
+          + "|operator_(flatten|pad|permute2|view|reduced_.*)";
+
+  /** Cases whose first input is a batch of images. */
+  private static final String ON_BATCHES =
+      "averagepool_[12]d_.*|AvgPool[12]d.*|globalaveragepool.*|basic_conv_.*|conv_with_.*|Conv[12]d.*"
+          + "|batchnorm_(epsilon|example)|BatchNorm[123]d_.*";
+
+  /** Cases in which every input is a constant. */
+  private static final String ON_CONSTANTS =
+      "constant|constantofshape_(float_ones|int_zeros)|shape.*|size.*|concat_.*|gather_(0|1|2d_indices|negative_indices)"
+          + "|slice(?!_start_out).*|expand_dim.*|where_.*|equal.*|mod_.*|reduce_prod_.*|(floor|ceil|sqrt|reciprocal)(_example)?"
+          + "|pow(_bcast.*|_example)?|(max|min)_two_inputs|div_uint8|cast_(FLOAT16|FLOAT|DOUBLE)_to_(FLOAT|DOUBLE)";
+
+  /** Attributes of opset 6 that mean nothing at inference, and that later opsets dropped. */
+  private static final Set<String> RETIRED = Set.of("is_test", "broadcast");
+
+  @TempDir Path folder;
+
+  @TestFactory
+  Stream<DynamicTest> matchingCases() throws IOException {
+    assumeTrue(Files.isDirectory(DATA), "needs libonnx-testdata");
+    String all = "test_(" + String.join("|", ON_IMAGES, ON_BATCHES, ON_CONSTANTS) + ")";
+    List<Path> cases;
+    try (Stream<Path> paths = Files.walk(DATA, 2)) {
+      cases =
+          paths
+              .filter(
+                  path ->
+                      path.getFileName().toString().matches(all)
+                          && !path.getParent().endsWith("simple"))
+              .sorted()
+              .toList();
+    }
+    assertThat(cases).hasSizeGreaterThan(200);
+    return cases.stream()
+        .map(path -> dynamicTest(path.getFileName().toString(), () -> check(path)));
+  }
+
+  private void check(Path test) throws IOException {
+    String name = test.getFileName().toString().substring("test_".length());
+    double[] expected = tensor(test, "output_0").values();
+    double[] actual;
+    if (name.matches(ON_CONSTANTS)) {
+      TestGraph graph = new TestGraph(1, 1);
+      String result = graph.op("Reshape", copy(test, graph, ""), Tensor.integers(1, -1));
+      actual =
+          graph
+              .read(folder, graph.op("Add", TestGraph.INPUT, result))
+              .network()
+              .evaluate(new double[1]);
+    } else {
+      Tensor input = tensor(test, "input_0");
+      int[] dims = input.dims().clone();
+      if (name.matches(ON_BATCHES)) {
+        dims[0] = 1;
+      }
+      int size = Dims.size(dims);
+      TestGraph graph = new TestGraph(1, size);
+      Network network =
+          graph
+              .read(
+                  folder,
+                  copy(test, graph, graph.op("Reshape", TestGraph.INPUT, Tensor.integers(dims))))
+              .network();
+      actual =
+          IntStream.range(0, input.size() / size)
+              .mapToObj(
+                  i ->
+                      network.evaluate(
+                          Arrays.copyOfRange(input.values(), i * size, (i + 1) * size)))
+              .flatMapToDouble(Arrays::stream)
+              .toArray();
+    }
+    assertThat(relativeError(actual, expected)).isLessThan(1e-5);
+  }
+
+  /** Copies a case's nodes, with its inputs as constants or the image, and returns its output. */
+  private static String copy(Path test, TestGraph target, String image) throws IOException {
+    Message model = message(test.resolve("model.onnx"));
+    target.opset(
+        (int) Math.max(9, model.message(Schema.MODEL_OPSET).integer(Schema.OPSET_VERSION)));
+    Message graph = model.message(Schema.MODEL_GRAPH);
+    Map<String, String> renamed = new HashMap<>(Map.of("", ""));
+    for (Message stored : graph.messages(Schema.GRAPH_INITIALIZER, 100, "tensors")) {
+      renamed.put(stored.text(Schema.TENSOR_NAME), target.builder.store(decode(stored)));
+    }
+    int index = 0;
+    for (Message input : graph.messages(Schema.GRAPH_INPUT, 100, "inputs")) {
+      String name = input.text(Schema.VALUE_NAME);
+      if (!renamed.containsKey(name)) {
+        renamed.put(
+            name,
+            index == 0 && !image.isEmpty()
+                ? image
+                : target.builder.store(tensor(test, "input_" + index)));
+        index++;
+      }
+    }
+    for (Message stored : graph.messages(Schema.GRAPH_NODE, 100, "nodes")) {
+      Node node = Node.of(stored);
+      MessageBuilder copy = new MessageBuilder().text(Schema.NODE_OPERATOR, node.operator());
+      node.inputs()
+          .forEach(input -> copy.text(Schema.NODE_INPUT, renamed.getOrDefault(input, input)));
+      node.outputs().forEach(output -> copy.text(Schema.NODE_OUTPUT, output));
+      for (ByteString attribute : stored.allBytes(Schema.NODE_ATTRIBUTE)) {
+        if (!RETIRED.contains(new Message(attribute, new Budget()).text(Schema.ATTRIBUTE_NAME))) {
+          copy.bytes(Schema.NODE_ATTRIBUTE, attribute);
+        }
+      }
+      target.builder.add(Schema.GRAPH_NODE, copy);
+    }
+    return graph.message(Schema.GRAPH_OUTPUT).text(Schema.VALUE_NAME);
+  }
+
+  private static Tensor tensor(Path test, String name) throws IOException {
+    return decode(message(test.resolve("test_data_set_0/" + name + ".pb")));
+  }
+
+  private static Tensor decode(Message tensor) {
+    return new TensorDecoder(DATA, new Budget()).decode(tensor);
+  }
+
+  private static Message message(Path file) throws IOException {
+    return new Message(ByteString.copyFrom(Files.readAllBytes(file)), new Budget());
+  }
+}
