@@ -71,7 +71,7 @@ export SPARK_DRIVER_MEMORY=${SPARK_DRIVER_MEMORY:-2g}
 
 # These come first on Java's command line, so the operator's own options win. Two collectors would
 # stop the JVM, so ours is left out if any is named.
-java_options="--add-modules=jdk.incubator.vector"
+java_options=${ENGINE_OPTIONS[*]}
 java_options+=" \"-Dlog4j2.configurationFile=$(printf %s "$FFCONV_HOME" | sed 's/[\\"]/\\&/g')/conf/log4j2.properties\""
 chosen="${spark_options[*]} ${SPARK_SUBMIT_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-}"
 chosen+=$(grep -s '^[[:space:]]*spark\.driver\.' "$properties" || true)

@@ -12,11 +12,13 @@
   <properties>
     <spark.version>4.3.0</spark.version>
     <hadoop.version>3.5.0</hadoop.version>
-    <!-- What Spark's launcher passes, for tests that start Spark in their own JVM. -->
+    <!-- What submit.sh and Spark's launcher pass, for tests that start Spark in their own JVM. -->
     <test.jvmOptions>
       --add-opens=java.base/java.lang=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED
       --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.util=ALL-UNNAMED
-      --add-opens=java.base/sun.nio.ch=ALL-UNNAMED
+      --add-opens=java.base/sun.nio.ch=ALL-UNNAMED -XX:CompileCommand=quiet
+      -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03
+      -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false
     </test.jvmOptions>
   </properties>
 

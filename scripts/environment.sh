@@ -4,6 +4,16 @@
 #   JAVA          the java command
 #   FFCONV_JAR    the job and the command line
 #   FFCONV_SPARK  a folder whose jars/ holds Spark and Hadoop
+#   ENGINE_OPTIONS  Java's options for running the engine
+
+# The Vector API is very slow until it is compiled, so the kernels are compiled early.
+# SparkSettings gives executors the same.
+ENGINE_OPTIONS=(
+  --add-modules=jdk.incubator.vector
+  -XX:CompileCommand=quiet
+  '-XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03'
+  '-XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false'
+)
 
 fail() {
   printf 'ffconv: %s\n' "$1" >&2

@@ -19,7 +19,7 @@ final class Progress implements AutoCloseable {
     double elapsed = 0;
     while (true) {
       try {
-        Thread.sleep((long) (1000 * Math.min(60, Math.max(3, elapsed / 5))));
+        Thread.sleep((long) (1000 * Math.min(60, Math.max(5, elapsed / 5))));
       } catch (InterruptedException closed) {
         return;
       }
@@ -28,13 +28,16 @@ final class Progress implements AutoCloseable {
     }
   }
 
-  static String line(double fractionDone, double elapsedSeconds) {
+  private static String line(double fractionDone, double elapsedSeconds) {
     // Work that is redone after a lost executor counts twice.
     double done = Math.min(fractionDone, 0.99);
     String line = "%3s%% after %s".formatted((int) (100 * done), Units.duration(elapsedSeconds));
     return done == 0
         ? line
-        : line + ", about " + Units.duration(elapsedSeconds * (1 - done) / done) + " left";
+        : line
+            + ", about "
+            + Units.duration(Math.ceil(elapsedSeconds * (1 - done) / done))
+            + " left";
   }
 
   @Override

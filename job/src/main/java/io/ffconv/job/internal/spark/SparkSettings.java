@@ -9,6 +9,12 @@ public final class SparkSettings {
   private static final String EXECUTOR_OPTIONS = "spark.executor.extraJavaOptions";
   private static final Pattern COLLECTOR = Pattern.compile("-XX:\\+Use\\w+GC\\b");
 
+  /** As in scripts/environment.sh. Spark 4 adds the module itself; Spark 3.5 does not. */
+  private static final String ENGINE_OPTIONS =
+      "--add-modules=jdk.incubator.vector -XX:CompileCommand=quiet"
+          + " -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03"
+          + " -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false";
+
   private SparkSettings() {}
 
   /** What is safe in an application that also does other work. */
@@ -20,15 +26,11 @@ public final class SparkSettings {
         "spark.kryo.classesToRegister",
         (registered.isBlank() ? "" : registered + ",") + byte[][].class.getName());
 
-    String options = conf.get(EXECUTOR_OPTIONS, "");
-    String chosen = options + " " + conf.get("spark.executor.defaultJavaOptions", "");
-    if (!chosen.contains("jdk.incubator.vector")) {
-      options += " --add-modules=jdk.incubator.vector"; // Spark 4 adds it; Spark 3.5 does not.
-    }
-    if (!COLLECTOR.matcher(chosen).find()) {
-      options += " -XX:+UseParallelGC";
-    }
-    return conf.set(EXECUTOR_OPTIONS, options.strip());
+    String own = conf.get(EXECUTOR_OPTIONS, "");
+    String chosen = own + " " + conf.get("spark.executor.defaultJavaOptions", "");
+    String engine = chosen.contains(ENGINE_OPTIONS) ? "" : ENGINE_OPTIONS;
+    String collector = COLLECTOR.matcher(chosen).find() ? "" : "-XX:+UseParallelGC";
+    return conf.set(EXECUTOR_OPTIONS, String.join(" ", engine, collector, own).strip());
   }
 
   /** For an application that is only this job. */
