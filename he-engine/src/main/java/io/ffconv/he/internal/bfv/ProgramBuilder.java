@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Orders a circuit's work so that few values are alive at once. The first matrix runs block by
@@ -83,7 +84,8 @@ final class ProgramBuilder {
     List<Value> out = Arrays.stream(matrix.bias()).map(bias -> new Value(-1, bias)).toList();
     boolean[] written = new boolean[out.size()];
     boolean paced = clock == 0;
-    for (Block block : matrix.blocks()) {
+    for (Block block :
+        matrix.blocks().stream().flatMap(ProgramBuilder::withDistinctOutputs).toList()) {
       List<Value> rows = Arrays.stream(block.outputs()).mapToObj(out::get).toList();
       for (List<Integer> piece : pieces(block, in)) {
         List<Value> columns = piece.stream().map(k -> in.get(block.inputs()[k])).toList();
@@ -98,6 +100,22 @@ final class ProgramBuilder {
       planProduct(0, new Tiles(biasOnly.size(), 0, (row, k) -> 0), List.of(), biasOnly, squared);
     }
     return out;
+  }
+
+  /** The kernel stores five rows at once, so a block that repeats an output goes row by row. */
+  private static Stream<Block> withDistinctOutputs(Block block) {
+    Weights weights = block.weights();
+    if (Arrays.stream(block.outputs()).distinct().count() == weights.rows()) {
+      return Stream.of(block);
+    }
+    return IntStream.range(0, weights.rows())
+        .mapToObj(
+            r -> {
+              int[] row =
+                  IntStream.range(0, weights.columns()).map(k -> weights.get(r, k)).toArray();
+              return new Block(
+                  new Weights(1, row.length, row), new int[] {block.outputs()[r]}, block.inputs());
+            });
   }
 
   /** The columns that are present and not all zero, in pieces of about equal size. */

@@ -21,7 +21,7 @@ public final class BitPacking {
     int used = 0;
     int at = offset;
     for (int i = FIRST; i < row.length; i++) {
-      long value = (long) row[i] + half;
+      long value = Rows.toLong(row[i]) + half;
       word |= value << used;
       used += bits;
       if (used >= Long.SIZE) {
@@ -44,7 +44,7 @@ public final class BitPacking {
       int at = Math.min(bit >>> 3, lastWord);
       long residue = ((long) WORD.get(in, offset + at) >>> (bit - 8 * at) & mask) - half;
       excess |= half - residue;
-      row[i] = (double) residue;
+      row[i] = Rows.toDouble(residue);
     }
     return excess >= 0;
   }

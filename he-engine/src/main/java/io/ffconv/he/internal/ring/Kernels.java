@@ -48,14 +48,19 @@ public abstract class Kernels {
   /** out = the integer nearest Σ a[k]·w[k], summed in floating point, in order and unfused. */
   abstract void roundedSum(double[][] a, double[] w, double[] out);
 
-  /** Panel values at {@code outputs} = those at {@code addends} + biases + weights · inputs. */
-  abstract void product(
+  /** The lanes that one call of {@link #tile} covers. */
+  abstract int tileLanes(boolean split);
+
+  /** Some lanes of five rows of a {@link Panel.Product}, whose biases start at {@code first}. */
+  abstract void tile(
       Modulus m,
       double[] panel,
-      int parts,
+      int lane,
       Panel.Product product,
       Tiles.Schedule schedule,
-      double[] biases);
+      int tile,
+      double[] biases,
+      int first);
 
   /** Turns each panel value (x, y) into (x², 2xy, y²). */
   abstract void square(Modulus m, double[] panel, int[] offsets);

@@ -63,7 +63,7 @@ public final class KeyStream {
     int filled = from;
     for (int at = next, end = next + words * Long.BYTES; at < end; at += Long.BYTES) {
       long candidate = (long) WORD.get(buffer, at) & mask;
-      row[filled] = (double) (candidate - half);
+      row[filled] = Rows.toDouble(candidate - half);
       filled += (int) ((candidate - p) >>> 63);
     }
     return filled;

@@ -26,7 +26,7 @@ final class NarrowPlainRing extends PlainRing {
     double[] row = digits[0];
     Arrays.fill(row, 0);
     for (int slot = 0; slot < slots.length; slot++) {
-      row[FIRST + positions[slot]] = (double) t.reduce(slots[slot]);
+      row[FIRST + positions[slot]] = Rows.toDouble(t.reduce(slots[slot]));
     }
     ring.inverse(row, scale, row);
   }
@@ -39,7 +39,7 @@ final class NarrowPlainRing extends PlainRing {
     ring.forward(row, row);
     long[] slots = new long[positions.length];
     for (int slot = 0; slot < slots.length; slot++) {
-      slots[slot] = t.unsigned((long) row[FIRST + positions[slot]]);
+      slots[slot] = t.unsigned(Rows.toLong(row[FIRST + positions[slot]]));
     }
     return slots;
   }

@@ -16,15 +16,13 @@ public final class Panel {
   /** A value that is never read: where the rows that fill a tile go. */
   public static final int DISCARD = ZERO + VALUE;
 
-  /** Where a kernel leaves the sums of one tile. */
-  static final int SUMS = DISCARD + VALUE;
-
-  private static final int RESERVED = SUMS + Tiles.ROWS * STRIP;
+  private static final int RESERVED = DISCARD + VALUE;
+  private static final double[] NO_BIASES = new double[Tiles.ROWS];
 
   /**
    * Row r of the product, plus the value at {@code addends[r]} and bias {@code firstBias + r} in
-   * its first part, goes to {@code outputs[r]}. Rows are stored in order, so an addend may be an
-   * output.
+   * its first part, goes to {@code outputs[r]}. Outputs must be distinct, and may be their own
+   * addends.
    */
   public record Product(Tiles tiles, int[] inputs, int[] addends, int[] outputs, int firstBias) {}
 
@@ -50,7 +48,16 @@ public final class Panel {
 
   public void multiply(PrimeRing ring, int parts, Product product, double[] biases) {
     Modulus m = ring.modulus();
-    ring.kernels().product(m, data, parts, product, product.tiles().schedule(m.bits()), biases);
+    Kernels kernels = ring.kernels();
+    Tiles.Schedule schedule = product.tiles().schedule(m.bits());
+    int step = kernels.tileLanes(schedule.split());
+    for (int lane = 0; lane < parts * STRIP; lane += step) {
+      double[] added = lane < STRIP ? biases : NO_BIASES;
+      for (int tile = 0; tile < schedule.cuts().length; tile++) {
+        int first = lane < STRIP ? product.firstBias() + tile * Tiles.ROWS : 0;
+        kernels.tile(m, data, lane, product, schedule, tile, added, first);
+      }
+    }
   }
 
   /** Turns each value (x, y) into (x², 2xy, y²). */

@@ -5,6 +5,9 @@ package io.ffconv.he.internal.ring;
  * a method says otherwise may overwrite an input. Thread-safe.
  */
 public final class PrimeRing {
+  /** Keys and multipliers come from main memory, and the prefetcher follows only so many rows. */
+  private static final int STREAMED_TERMS = 3;
+
   private final Modulus modulus;
   private final int degree;
   private final Kernels kernels;
@@ -61,7 +64,7 @@ public final class PrimeRing {
   public void dot(double[][] a, double[][] b, int count, double[] addend, double[] out) {
     int from = 0;
     do {
-      int to = Math.min(count, from + Kernels.MAX_TERMS);
+      int to = Math.min(count, from + STREAMED_TERMS);
       kernels.dot(modulus, a, b, from, to, from == 0 ? addend : out, out);
       from = to;
     } while (from < count);

@@ -11,7 +11,22 @@ public final class Rows {
   /** Above this, a double has no room left for lazy sums. */
   public static final int MAX_PRIME_BITS = 49;
 
+  private static final double ROUNDER = 0x1.8p52;
+  private static final long ROUNDER_BITS = Double.doubleToRawLongBits(ROUNDER);
+
   private Rows() {}
+
+  /**
+   * (double) x for |x| < 2^51. In a loop, the cast waits for its previous result and this does not.
+   */
+  public static double toDouble(long x) {
+    return Double.longBitsToDouble(ROUNDER_BITS + x) - ROUNDER;
+  }
+
+  /** (long) x for an integer below 2^51 in magnitude, without the cast's checks. */
+  static long toLong(double x) {
+    return Double.doubleToRawLongBits(x + ROUNDER) - ROUNDER_BITS;
+  }
 
   public static double[] allocate(int degree) {
     return new double[FIRST + degree];

@@ -77,14 +77,25 @@ final class ScalarKernels extends Kernels {
   }
 
   @Override
-  void product(
+  int tileLanes(boolean split) {
+    return 1;
+  }
+
+  @Override
+  void tile(
       Modulus m,
       double[] panel,
-      int parts,
+      int lane,
       Panel.Product product,
       Tiles.Schedule schedule,
-      double[] biases) {
-    ScalarTiles.product(m, panel, parts, product, schedule, biases);
+      int tile,
+      double[] biases,
+      int first) {
+    if (schedule.split()) {
+      ScalarTiles.split(m, panel, lane, product, schedule, tile, biases, first);
+    } else {
+      ScalarTiles.whole(m, panel, lane, product, schedule, tile, biases, first);
+    }
   }
 
   @Override

@@ -8,48 +8,26 @@ final class ScalarTiles {
 
   private ScalarTiles() {}
 
-  static void product(
+  static void whole(
       Modulus m,
       double[] panel,
-      int parts,
+      int lane,
       Panel.Product product,
       Tiles.Schedule schedule,
-      double[] biases) {
-    for (int lane = 0; lane < parts * Panel.STRIP; lane++) {
-      for (int tile = 0; tile < schedule.cuts().length; tile++) {
-        double[] weights = schedule.weights()[tile];
-        int[] cuts = schedule.cuts()[tile];
-        if (schedule.split()) {
-          split(m, panel, lane, product.inputs(), weights, cuts);
-        } else {
-          whole(m, panel, lane, product.inputs(), weights, cuts);
-        }
-        for (int r = 0; r < Tiles.ROWS; r++) {
-          int row = tile * Tiles.ROWS + r;
-          double bias = lane < Panel.STRIP ? biases[product.firstBias() + row] : 0;
-          double sum = panel[Panel.SUMS + r] + panel[product.addends()[row] + lane] + bias;
-          panel[product.outputs()[row] + lane] = (double) reduce(m, (long) sum);
-        }
-      }
-    }
-  }
-
-  private static void whole(
-      Modulus m, double[] panel, int lane, int[] inputs, double[] w, int[] cuts) {
-    double s0 = 0;
-    double s1 = 0;
-    double s2 = 0;
-    double s3 = 0;
-    double s4 = 0;
+      int tile,
+      double[] biases,
+      int first) {
+    int row = tile * Tiles.ROWS;
+    int[] inputs = product.inputs();
+    int[] addends = product.addends();
+    double[] w = schedule.weights()[tile];
+    double s0 = panel[addends[row] + lane] + biases[first];
+    double s1 = panel[addends[row + 1] + lane] + biases[first + 1];
+    double s2 = panel[addends[row + 2] + lane] + biases[first + 2];
+    double s3 = panel[addends[row + 3] + lane] + biases[first + 3];
+    double s4 = panel[addends[row + 4] + lane] + biases[first + 4];
     int k = 0;
-    for (int cut : cuts) {
-      if (k > 0) {
-        s0 = (double) reduce(m, (long) s0);
-        s1 = (double) reduce(m, (long) s1);
-        s2 = (double) reduce(m, (long) s2);
-        s3 = (double) reduce(m, (long) s3);
-        s4 = (double) reduce(m, (long) s4);
-      }
+    for (int cut : schedule.cuts()[tile]) {
       for (; k < cut; k++) {
         double x = panel[inputs[k] + lane];
         s0 += x * w[Tiles.ROWS * k];
@@ -58,20 +36,35 @@ final class ScalarTiles {
         s3 += x * w[Tiles.ROWS * k + 3];
         s4 += x * w[Tiles.ROWS * k + 4];
       }
+      s0 = (double) reduce(m, (long) s0);
+      s1 = (double) reduce(m, (long) s1);
+      s2 = (double) reduce(m, (long) s2);
+      s3 = (double) reduce(m, (long) s3);
+      s4 = (double) reduce(m, (long) s4);
     }
-    panel[Panel.SUMS] = s0;
-    panel[Panel.SUMS + 1] = s1;
-    panel[Panel.SUMS + 2] = s2;
-    panel[Panel.SUMS + 3] = s3;
-    panel[Panel.SUMS + 4] = s4;
+    int[] outputs = product.outputs();
+    panel[outputs[row] + lane] = s0;
+    panel[outputs[row + 1] + lane] = s1;
+    panel[outputs[row + 2] + lane] = s2;
+    panel[outputs[row + 3] + lane] = s3;
+    panel[outputs[row + 4] + lane] = s4;
   }
 
-  private static void split(
-      Modulus m, double[] panel, int lane, int[] inputs, double[] w, int[] cuts) {
-    for (int r = 0; r < Tiles.ROWS; r++) {
-      long sum = 0;
+  static void split(
+      Modulus m,
+      double[] panel,
+      int lane,
+      Panel.Product product,
+      Tiles.Schedule schedule,
+      int tile,
+      double[] biases,
+      int first) {
+    int[] inputs = product.inputs();
+    double[] w = schedule.weights()[tile];
+    for (int r = 0, row = tile * Tiles.ROWS; r < Tiles.ROWS; r++, row++) {
+      long sum = (long) (panel[product.addends()[row] + lane] + biases[first + r]);
       int k = 0;
-      for (int cut : cuts) {
+      for (int cut : schedule.cuts()[tile]) {
         double high = 0;
         double low = 0;
         for (; k < cut; k++) {
@@ -82,7 +75,7 @@ final class ScalarTiles {
         }
         sum = reduce(m, sum + (long) low + ScalarKernels.multiply(m, high / UNIT, UNIT));
       }
-      panel[Panel.SUMS + r] = (double) sum;
+      panel[product.outputs()[row] + lane] = (double) sum;
     }
   }
 }

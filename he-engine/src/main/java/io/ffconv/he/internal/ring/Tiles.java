@@ -2,8 +2,7 @@ package io.ffconv.he.internal.ring;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntBinaryOperator;
 
 /**
@@ -33,7 +32,8 @@ public final class Tiles {
 
   private final double[][] weights;
   private final int columns;
-  private final Map<Integer, Schedule> byPrimeBits = new ConcurrentHashMap<>();
+  private final AtomicReferenceArray<Schedule> byPrimeBits =
+      new AtomicReferenceArray<>(Rows.MAX_PRIME_BITS + 1);
 
   public Tiles(int rows, int columns, IntBinaryOperator weightAt) {
     this.columns = columns;
@@ -52,12 +52,16 @@ public final class Tiles {
 
   Schedule schedule(int primeBits) {
     Schedule known = byPrimeBits.get(primeBits);
-    return known != null ? known : byPrimeBits.computeIfAbsent(primeBits, this::plan);
+    if (known == null) {
+      known = plan(primeBits);
+      byPrimeBits.set(primeBits, known);
+    }
+    return known;
   }
 
   private Schedule plan(int primeBits) {
-    // Three values' worth of room is kept: for the last cut's remainder, the addend and the bias.
-    long norm = (1L << 53) / Panel.valueBound(primeBits) - 3;
+    // A run starts from the addend and the bias, or from the last cut's remainder.
+    long norm = (1L << 53) / Panel.valueBound(primeBits) - 2;
     if (largestWeight() <= norm) {
       int[][] cuts = cuts(norm);
       long extra = 0;

@@ -20,7 +20,8 @@ import jdk.incubator.vector.VectorSpecies;
  * </ul>
  *
  * <p>They are written out each time. C2 stops inlining helpers after a few dozen vector operations,
- * and then allocates every vector that crosses a call.
+ * and then allocates every vector that crosses a call. It may do the same if a sum's next value
+ * comes from a method called on that sum, so sums are always passed as arguments.
  */
 final class VectorKernels extends Kernels {
   static final VectorSpecies<Double> SPECIES =
@@ -93,18 +94,18 @@ final class VectorKernels extends Kernels {
         var x = DoubleVector.fromArray(SPECIES, a[k], i);
         var y = DoubleVector.fromArray(SPECIES, b[k], i);
         var next = x.fma(y, high0);
-        low0 = low0.add(x.fma(y, high0.sub(next)));
+        low0 = x.fma(y, high0.sub(next)).add(low0);
         high0 = next;
         x = DoubleVector.fromArray(SPECIES, a[k], i + LANES);
         y = DoubleVector.fromArray(SPECIES, b[k], i + LANES);
         next = x.fma(y, high1);
-        low1 = low1.add(x.fma(y, high1.sub(next)));
+        low1 = x.fma(y, high1.sub(next)).add(low1);
         high1 = next;
       }
       high0 = high0.sub(anchor);
       high1 = high1.sub(anchor);
-      low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
-      low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
+      low0 = high0.fma(inv, r).sub(r).fma(negP, high0).add(low0);
+      low1 = high1.fma(inv, r).sub(r).fma(negP, high1).add(low1);
       EXACT.cast(low0.fma(inv, r).sub(r).fma(negP, low0)).intoArray(out, i);
       EXACT.cast(low1.fma(inv, r).sub(r).fma(negP, low1)).intoArray(out, i + LANES);
     }
@@ -128,15 +129,15 @@ final class VectorKernels extends Kernels {
         var x1 = DoubleVector.fromArray(SPECIES, a[k], i + LANES);
         var next0 = x0.fma(weight, high0);
         var next1 = x1.fma(weight, high1);
-        low0 = low0.add(x0.fma(weight, high0.sub(next0)));
-        low1 = low1.add(x1.fma(weight, high1.sub(next1)));
+        low0 = x0.fma(weight, high0.sub(next0)).add(low0);
+        low1 = x1.fma(weight, high1.sub(next1)).add(low1);
         high0 = next0;
         high1 = next1;
       }
       high0 = high0.sub(anchor);
       high1 = high1.sub(anchor);
-      low0 = low0.add(high0.fma(inv, r).sub(r).fma(negP, high0));
-      low1 = low1.add(high1.fma(inv, r).sub(r).fma(negP, high1));
+      low0 = high0.fma(inv, r).sub(r).fma(negP, high0).add(low0);
+      low1 = high1.fma(inv, r).sub(r).fma(negP, high1).add(low1);
       EXACT.cast(low0.fma(inv, r).sub(r).fma(negP, low0)).intoArray(out, i);
       EXACT.cast(low1.fma(inv, r).sub(r).fma(negP, low1)).intoArray(out, i + LANES);
     }
@@ -150,8 +151,8 @@ final class VectorKernels extends Kernels {
       var sum1 = sum0;
       for (int k = 0; k < w.length; k++) {
         var weight = DoubleVector.broadcast(SPECIES, w[k]);
-        sum0 = sum0.add(DoubleVector.fromArray(SPECIES, a[k], i).mul(weight));
-        sum1 = sum1.add(DoubleVector.fromArray(SPECIES, a[k], i + LANES).mul(weight));
+        sum0 = DoubleVector.fromArray(SPECIES, a[k], i).mul(weight).add(sum0);
+        sum1 = DoubleVector.fromArray(SPECIES, a[k], i + LANES).mul(weight).add(sum1);
       }
       EXACT.cast(sum0.add(r).sub(r)).intoArray(out, i);
       EXACT.cast(sum1.add(r).sub(r)).intoArray(out, i + LANES);
@@ -159,14 +160,25 @@ final class VectorKernels extends Kernels {
   }
 
   @Override
-  void product(
+  int tileLanes(boolean split) {
+    return split ? LANES : 2 * LANES;
+  }
+
+  @Override
+  void tile(
       Modulus m,
       double[] panel,
-      int parts,
+      int lane,
       Panel.Product product,
       Tiles.Schedule schedule,
-      double[] biases) {
-    VectorTiles.product(m, panel, parts, product, schedule, biases);
+      int tile,
+      double[] biases,
+      int first) {
+    if (schedule.split()) {
+      VectorTiles.split(m, panel, lane, product, schedule, tile, biases, first);
+    } else {
+      VectorTiles.whole(m, panel, lane, product, schedule, tile, biases, first);
+    }
   }
 
   @Override
