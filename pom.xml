@@ -20,6 +20,7 @@
     <module>model</module>
     <module>partitioner</module>
     <module>job</module>
+    <module>trainer</module>
   </modules>
 
   <properties>
