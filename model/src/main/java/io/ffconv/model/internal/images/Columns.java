@@ -53,7 +53,7 @@ record Columns(int width, int[] pixels, int label) {
   }
 
   /** Whether a full row names columns: in words, or by counting them as pandas does. */
-  static boolean isHeader(List<String> row, int size) {
+  static boolean isHeader(List<String> row) {
     double[] numbers =
         row.stream().mapToDouble(TextTable::number).filter(v -> !Double.isNaN(v)).toArray();
     if (2 * numbers.length < row.size()) {
@@ -64,7 +64,8 @@ record Columns(int width, int[] pixels, int label) {
         numbers[0] <= 1
             && IntStream.range(0, numbers.length).allMatch(i -> numbers[i] == numbers[0] + i);
     return counts
-        && (size > 256 || row.stream().anyMatch(name -> namesLabel(name) || namesId(name)));
+        && (numbers.length > 256
+            || row.stream().anyMatch(name -> namesLabel(name) || namesId(name)));
   }
 
   /** Returns null if the header only counts its columns, and one of them must be the label. */

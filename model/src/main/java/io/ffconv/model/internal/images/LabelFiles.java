@@ -125,17 +125,7 @@ final class LabelFiles {
         rows.add(row);
       }
     }
-    int header =
-        IntStream.range(0, Math.min(rows.size(), Limits.TITLE_ROWS))
-            .filter(
-                i ->
-                    rows.get(i).stream().anyMatch(Columns::namesLabel)
-                        && (i == 0
-                            || rows.get(i).size() > rows.get(0).size()
-                            || rows.subList(i + 1, rows.size()).stream()
-                                .allMatch(row -> TextTable.isNumber(row.get(0)))))
-            .findFirst()
-            .orElse(-1);
+    int header = namedHeader(rows);
     int skip = header >= 0 ? header + 1 : hasUnknownHeader(rows) ? 1 : 0;
     List<List<String>> data = rows.subList(skip, rows.size());
     if (data.isEmpty()) {
@@ -171,11 +161,24 @@ final class LabelFiles {
     return new LabelColumns(skip, width, label, id >= 0 && countsRows(data, id) ? -1 : id, numeric);
   }
 
-  /** Words above numbers. */
+  /** The row that names a label column, or -1. In a list of names, "class" may be just a label. */
+  private static int namedHeader(List<List<String>> rows) {
+    for (int i = 0; i < Math.min(rows.size() - 1, Limits.TITLE_ROWS); i++) {
+      boolean belowTitle =
+          rows.get(i).size() > rows.get(0).size() || TextTable.isNumber(rows.get(i + 1).get(0));
+      if ((i == 0 || belowTitle) && rows.get(i).stream().anyMatch(Columns::namesLabel)) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** Words above numbers, or the unnamed index with which pandas starts. */
   private static boolean hasUnknownHeader(List<List<String>> rows) {
     return rows.size() > 1
-        && rows.get(0).stream().noneMatch(TextTable::isNumber)
-        && rows.get(1).stream().anyMatch(TextTable::isNumber);
+        && (rows.get(0).get(0).isEmpty()
+            || (rows.get(0).stream().noneMatch(TextTable::isNumber)
+                && rows.get(1).stream().anyMatch(TextTable::isNumber)));
   }
 
   /** Whether a column only numbers the rows, from 0 or from 1. */

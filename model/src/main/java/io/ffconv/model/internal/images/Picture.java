@@ -34,6 +34,8 @@ record Picture(Shape shape, byte[] samples) {
       int x = fromRight ? width - 1 - pixel % width : pixel % width;
       turned[i - pixel + (transposed ? x * height + y : y * width + x)] = samples[i];
     }
-    return new Picture(transposed ? new Shape(shape.channels(), width, height) : shape, turned);
+    return new Picture(
+        transposed ? new Shape(shape.channels(), /* height= */ width, /* width= */ height) : shape,
+        turned);
   }
 }

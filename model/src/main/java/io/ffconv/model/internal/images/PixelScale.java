@@ -48,9 +48,7 @@ record PixelScale(int white, boolean stated) {
   }
 
   byte[] toBytes(String place, double[] values) {
-    byte[] samples = new byte[values.length];
-    for (int i = 0; i < values.length; i++) {
-      double value = values[i];
+    for (double value : values) {
       if (!(value >= -SLACK && value <= white + SLACK)) {
         throw Faults.in(
             place,
@@ -60,6 +58,10 @@ record PixelScale(int white, boolean stated) {
                 + white
                 + "; give raw pixels, and if these are already normalized, let compile's --mean and --std do that");
       }
+    }
+    byte[] samples = new byte[values.length];
+    for (int i = 0; i < values.length; i++) {
+      double value = values[i];
       if (white == 255 && !stated && !isWhole(value)) {
         throw Faults.in(
             place,

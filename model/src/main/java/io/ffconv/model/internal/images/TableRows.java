@@ -34,7 +34,7 @@ final class TableRows implements Closeable {
       if (first.get(0).equals("#")) {
         first = first.subList(1, first.size());
       }
-      header = Columns.isHeader(first, size) ? first : List.of();
+      header = Columns.isHeader(first) ? first : List.of();
       if (header.isEmpty()) {
         ahead.add(new Line(place, first));
       }
