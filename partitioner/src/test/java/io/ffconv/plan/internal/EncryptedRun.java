@@ -20,7 +20,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -76,7 +75,7 @@ public final class EncryptedRun {
     for (int m = 0; m < client.moduli(); m++) {
       int modulus = m;
       IntFunction<byte[]> inputs = inputs(modulus);
-      SortedMap<Integer, byte[]> sums = new TreeMap<>();
+      Map<Integer, byte[]> sums = new TreeMap<>();
       for (Stage stage : plan.stages()) {
         sums = new TreeMap<>();
         for (WorkUnit unit : stage.split(units)) {

@@ -18,8 +18,8 @@ import io.ffconv.plan.internal.program.Sequencer;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
-import java.util.SortedMap;
 import java.util.stream.IntStream;
 
 /** Runs steps on plain slots, and compares the logits with the integer reference. */
@@ -58,7 +58,7 @@ public final class SlotRun {
         i -> new SlotBackend.Slots(packing.slots(i, images, levels, lanes), 2);
     for (Step step : steps) {
       int cut = random.nextInt(step.atoms() + 1);
-      SortedMap<Integer, SlotBackend.Slots> sums = step.run(backend, values, 0, cut);
+      Map<Integer, SlotBackend.Slots> sums = step.run(backend, values, 0, cut);
       step.run(backend, values, cut, step.atoms())
           .forEach((i, part) -> sums.merge(i, part, backend::add));
       assertThat(sums).hasSize(step.outputs());

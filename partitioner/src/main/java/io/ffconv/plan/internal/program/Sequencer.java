@@ -20,7 +20,7 @@ import java.util.Map;
 public final class Sequencer {
   private record Named(String layer, String layout, Step step, boolean eager) {}
 
-  private final Map<Step, Footprint> footprints = new IdentityHashMap<>();
+  private final IdentityHashMap<Step, Footprint> footprints = new IdentityHashMap<>();
   private final Map<List<Slotwise>, Slotwise> merged = new HashMap<>();
 
   public Footprint footprint(Step step, boolean first) {

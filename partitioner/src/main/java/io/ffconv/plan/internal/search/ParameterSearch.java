@@ -96,7 +96,8 @@ final class ParameterSearch {
         if (moduli.isPresent()) {
           any = true;
           consider(moduli.get());
-        } else if (any || (special == 0 || specialBits == bits) && bits < most - 3) {
+        } else if (any || special == 0 || specialBits == bits) {
+          // Smaller data primes can help only by making room for a larger special prime.
           break;
         }
       }
