@@ -4,6 +4,7 @@ import io.ffconv.job.internal.client.IdsFile;
 import io.ffconv.job.internal.client.PlanFile;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.model.internal.images.ImageReader;
+import io.ffconv.model.internal.net.Shape;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -54,7 +55,12 @@ final class EncryptCommand extends Subcommand {
   @Override
   void run(Terminal terminal) {
     PlanFile planFile = PlanFile.read(plan);
-    try (ImageReader reader = images.input().open(planFile.plan().input(), terminal)) {
+    Shape shape = planFile.plan().input();
+    if (overwrite && out.exists()) {
+      // A bad image must show before the earlier dataset is deleted.
+      images.input().count(shape, repeatedBelow -> {});
+    }
+    try (ImageReader reader = images.input().open(shape, terminal)) {
       Steps.encrypt(
           planFile,
           key,

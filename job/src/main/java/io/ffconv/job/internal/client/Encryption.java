@@ -48,9 +48,6 @@ public final class Encryption {
     PlanFile.Keyed<BatchEncryptor> keyed =
         planFile.openKey(key, this::encryptor, Kind.SECRET_KEY, Kind.PUBLIC_KEY);
     try (BatchEncryptor encryptor = keyed.user()) {
-      // Most faults of an input show in its first batch: find them before an old dataset is
-      // cleared.
-      List<Image> first = images.next(plan.imagesPerBatch());
       if (ids != null) {
         IdsFile.requireWritable(ids, overwrite);
       }
@@ -64,9 +61,7 @@ public final class Encryption {
                   overwrite);
           IdsFile.Writer names =
               ids == null ? null : new IdsFile.Writer(ids, dataset.identity().dataset())) {
-        Stream<List<Image>> batches =
-            Stream.iterate(
-                first, batch -> !batch.isEmpty(), batch -> images.next(plan.imagesPerBatch()));
+        Stream<List<Image>> batches = ImageInput.batches(images, plan.imagesPerBatch());
         long count = write(encryptor, batches, images.expectedCount(), dataset, names);
         if (names != null) {
           names.commit();

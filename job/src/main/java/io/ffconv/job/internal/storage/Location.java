@@ -1,7 +1,6 @@
 package io.ffconv.job.internal.storage;
 
 import io.ffconv.InputException;
-import java.io.File;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -41,8 +40,10 @@ public final class Location {
 
   /** A local path. */
   public static Location of(java.nio.file.Path local) {
-    File file = local.toAbsolutePath().toFile();
-    return new Location(PlainLocalFileSystem.INSTANCE, new Path(file.toURI()), local.toString());
+    // An existing folder's URI ends in a slash, which would leave it without a name.
+    String absolute = local.toAbsolutePath().toFile().toURI().normalize().getPath();
+    Path path = new Path("file", null, absolute.replaceFirst("(?<=.)/$", ""));
+    return new Location(PlainLocalFileSystem.INSTANCE, path, local.toString());
   }
 
   /** A local path, or a URI that the Hadoop configuration on the class path can serve. */

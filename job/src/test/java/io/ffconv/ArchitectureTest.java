@@ -1,0 +1,142 @@
+package io.ffconv;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.Dependency;
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.ffconv");
+  private static final String SECRET = "io.ffconv.he.internal.secret";
+  private static final String OWNER = "io.ffconv.plan.internal.owner";
+
+  @Test
+  void modulesDependOneWay() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .layer("engine")
+        .definedBy("io.ffconv.he..")
+        .layer("model")
+        .definedBy("io.ffconv.model..")
+        .layer("partitioner")
+        .definedBy("io.ffconv.plan..")
+        .layer("job")
+        .definedBy("io.ffconv.job..")
+        .whereLayer("engine")
+        .mayNotAccessAnyLayer()
+        .whereLayer("model")
+        .mayNotAccessAnyLayer()
+        .whereLayer("partitioner")
+        .mayOnlyAccessLayers("engine", "model")
+        .whereLayer("job")
+        .mayNotBeAccessedByAnyLayer()
+        .check(CLASSES);
+  }
+
+  @Test
+  void packagesFormNoCycles() {
+    slices().matching("io.ffconv.(*).internal.(*)..").should().beFreeOfCycles().check(CLASSES);
+  }
+
+  @Test
+  void theEngineNeedsOnlyTheJdk() {
+    classes()
+        .that()
+        .resideInAPackage("io.ffconv.he..")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "io.ffconv.he..",
+            "java..",
+            "javax..",
+            "com.sun.management",
+            "jdk.incubator.vector..",
+            "org.jspecify..",
+            "")
+        .check(CLASSES);
+  }
+
+  @Test
+  void nothingInTheSparkJobCanReachASecretKey() {
+    assertThat(
+            packagesReachedFrom(
+                type ->
+                    type.getPackageName().equals("io.ffconv.job.internal.spark")
+                        || type.isEquivalentTo(ScoringJob.class)))
+        .contains("io.ffconv.he.internal.bfv")
+        .doesNotContain(SECRET, OWNER, "io.ffconv.job.internal.client");
+    assertThat(packagesReachedFrom(type -> type.isEquivalentTo(DataOwner.class)))
+        .contains(SECRET, OWNER);
+  }
+
+  @Test
+  void theClientRunsWithoutSpark() {
+    assertThat(
+            packagesReachedFrom(
+                type ->
+                    type.getPackageName().equals("io.ffconv.job.internal.cli")
+                        || type.isEquivalentTo(DataOwner.class)
+                        || type.isEquivalentTo(ModelCompiler.class)))
+        .contains("org.apache.hadoop.fs")
+        .noneMatch(name -> name.startsWith("org.apache.spark") || name.startsWith("scala"));
+  }
+
+  /** A class added to this list can never be taken away again. */
+  @Test
+  void thePublicApiIsSmall() {
+    assertThat(
+            CLASSES.stream()
+                .filter(
+                    type ->
+                        type.getModifiers().contains(JavaModifier.PUBLIC)
+                            && !type.getName().contains(".internal."))
+                .map(JavaClass::getName))
+        .containsExactlyInAnyOrder(
+            "io.ffconv.DataOwner",
+            "io.ffconv.InputException",
+            "io.ffconv.JobSummary",
+            "io.ffconv.ModelCompiler",
+            "io.ffconv.Prediction",
+            "io.ffconv.ScoringJob",
+            "io.ffconv.Split");
+  }
+
+  /** Follows every reference in our own classes, and a class's nested and permitted classes. */
+  private static Set<String> packagesReachedFrom(Predicate<JavaClass> root) {
+    Set<JavaClass> reached = new HashSet<>();
+    Deque<JavaClass> pending =
+        CLASSES.stream().filter(root).collect(Collectors.toCollection(ArrayDeque::new));
+    while (!pending.isEmpty()) {
+      JavaClass type = pending.remove().getBaseComponentType();
+      if (reached.add(type) && type.getName().startsWith("io.ffconv.")) {
+        type.getDirectDependenciesFromSelf().stream()
+            .map(Dependency::getTargetClass)
+            .forEach(pending::add);
+        CLASSES.stream()
+            .filter(nested -> nested.getName().startsWith(type.getName() + "$"))
+            .forEach(pending::add);
+        type.getSubclasses().stream()
+            .filter(subclass -> subclass.getPackageName().equals(type.getPackageName()))
+            .forEach(pending::add);
+      }
+    }
+    return reached.stream().map(JavaClass::getPackageName).collect(Collectors.toSet());
+  }
+}
