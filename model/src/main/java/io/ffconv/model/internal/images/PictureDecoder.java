@@ -1,6 +1,8 @@
 package io.ffconv.model.internal.images;
 
 import io.ffconv.InputException;
+import java.awt.image.BufferedImage;
+import java.awt.image.IndexColorModel;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
 import java.io.IOException;
@@ -34,7 +36,10 @@ final class PictureDecoder {
       Picture picture =
           format == Format.JPEG
               ? Samples.ofJpeg(codec.readRaster(0, null), headers.transformed())
-              : Samples.of(file, codec.read(0), fitter.options().background());
+              : Samples.of(
+                  file,
+                  withPalette(codec.read(0), headers.palette()),
+                  fitter.options().background());
       for (String warning : warnings) {
         if (DAMAGE.matcher(warning).find()) {
           throw new IOException(warning);
@@ -55,6 +60,25 @@ final class PictureDecoder {
     } finally {
       codec.dispose();
     }
+  }
+
+  /**
+   * Writers widen a TIFF's palette by 256 or by 257. The high byte undoes both; the JDK does not.
+   */
+  private static BufferedImage withPalette(BufferedImage image, int[] palette) {
+    if (palette.length == 0 || !(image.getColorModel() instanceof IndexColorModel model)) {
+      return image;
+    }
+    int size = palette.length / 3;
+    byte[] rgb = new byte[3 * size];
+    for (int i = 0; i < rgb.length; i++) {
+      rgb[i] = (byte) (palette[i % 3 * size + i / 3] >> 8);
+    }
+    return new BufferedImage(
+        new IndexColorModel(model.getPixelSize(), size, rgb, 0, false),
+        image.getRaster(),
+        false,
+        null);
   }
 
   private static void checkSize(

@@ -25,8 +25,10 @@ import java.util.zip.CRC32;
  *
  * @param orientation EXIF's, 1 to 8
  * @param transformed whether a JPEG holds luma and chroma (YCbCr, YCCK) and not RGB or CMYK
+ * @param palette a TIFF's 16-bit reds, then greens, then blues; otherwise empty
  */
-record PictureHeaders(int orientation, boolean transformed) {
+record PictureHeaders(int orientation, boolean transformed, int[] palette) {
+  private static final int TIFF_COLOR_MAP = 320;
   private static final int PNG_SIGNATURE_BYTES = 8;
 
   static PictureHeaders read(byte[] bytes, Format format) throws IOException {
@@ -47,7 +49,15 @@ record PictureHeaders(int orientation, boolean transformed) {
     }
     int orientation = tag(metadata, ExifIFD0Directory.class, ExifIFD0Directory.TAG_ORIENTATION, 1);
     return new PictureHeaders(
-        orientation >= 1 && orientation <= 8 ? orientation : 1, isTransformed(metadata));
+        orientation >= 1 && orientation <= 8 ? orientation : 1,
+        isTransformed(metadata),
+        format == Format.TIFF ? palette(metadata) : new int[0]);
+  }
+
+  private static int[] palette(Metadata metadata) {
+    Directory page = metadata.getFirstDirectoryOfType(ExifIFD0Directory.class);
+    return Objects.requireNonNullElse(
+        page == null ? null : page.getIntArray(TIFF_COLOR_MAP), new int[0]);
   }
 
   /** The rules of libjpeg: Adobe's marker decides, and without it the components do. */

@@ -21,6 +21,7 @@ import java.awt.image.Raster;
 import java.awt.image.WritableRaster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -160,6 +161,18 @@ class PicturesTest {
     }
     byte[] jpeg = withSegment(out.toByteArray(), 0xee, "Adobe\0d\0\0\0\0\0".getBytes(ISO_8859_1));
     assertThat(read(jpeg, COLOUR_PIXEL)).isEqualTo(bytes(204, 0, 80));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {256, 257})
+  void aTiffPaletteIsExactHoweverItWasWidened(int factor) {
+    ByteBuffer data = ByteBuffer.allocate(14).putShort((short) 0x8000);
+    IntStream.of(0, 200, 0, 100, 0, 255).forEach(level -> data.putShort((short) (level * factor)));
+    byte[] file =
+        tiff(Map.of(256, 1, 257, 1, 258, 1, 262, 3, 273, 8, 279, 1, 320, 0), data.array());
+    // The last tag becomes six shorts at offset 10.
+    ByteBuffer.wrap(file).putInt(file.length - 12, 6).putInt(file.length - 8, 10);
+    assertThat(read(file, COLOUR_PIXEL)).isEqualTo(bytes(200, 100, 255));
   }
 
   @Test
