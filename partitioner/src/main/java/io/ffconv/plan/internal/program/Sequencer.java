@@ -18,7 +18,8 @@ import java.util.Map;
  * sequencer remembers what it has worked out, since a search joins the same layers many times.
  */
 public final class Sequencer {
-  private record Named(String layer, String layout, Step step, boolean eager) {}
+  /** {@code paper} steps are left as the paper has them: relinearized at once, and not merged. */
+  private record Named(String layer, String layout, Step step, boolean paper) {}
 
   private final IdentityHashMap<Step, Footprint> footprints = new IdentityHashMap<>();
   private final Map<List<Slotwise>, Slotwise> merged = new HashMap<>();
@@ -35,7 +36,7 @@ public final class Sequencer {
       for (Step step : own) {
         String leaves = step.outputs() == layout.ciphertexts() ? layout.describe() : "";
         steps.add(
-            new Named(layer.name(), leaves, step, layer.recipe() == LayerRecipe.Square.EAGER));
+            new Named(layer.name(), leaves, step, isPaper(layer.recipe())));
       }
     }
     relinearize(steps);
@@ -52,6 +53,12 @@ public final class Sequencer {
     return operations;
   }
 
+  private static boolean isPaper(LayerRecipe recipe) {
+    return recipe == LayerRecipe.Square.EAGER
+        || recipe instanceof LayerRecipe.Im2Col
+        || recipe instanceof LayerRecipe.Combined;
+  }
+
   private void relinearize(List<Named> steps) {
     for (int square = 1; square < steps.size(); square++) {
       if (!squares(steps.get(square).step)) {
@@ -64,7 +71,7 @@ public final class Sequencer {
           narrowest = next;
         }
       }
-      boolean eager = steps.get(square).eager;
+      boolean eager = steps.get(square).paper;
       if (eager || next < steps.size()) {
         int after = eager ? square : narrowest;
         Named before = steps.get(after);
@@ -90,7 +97,7 @@ public final class Sequencer {
     List<Named> result = new ArrayList<>();
     for (Named named : steps) {
       int last = result.size() - 1;
-      if (last >= 0
+      if (last >= 0 && !named.paper
           && result.get(last).step instanceof Slotwise before
           && named.step instanceof Slotwise after) {
         Slotwise both = merged.computeIfAbsent(List.of(before, after), pair -> before.then(after));
