@@ -16,6 +16,7 @@ import picocli.CommandLine.Parameters;
       "",
       "  ffconv compile net.onnx --images 10000 --out plan"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class CompileCommand extends Subcommand {
   @Parameters(paramLabel = "MODEL", description = "An ONNX model of linear layers and squares.")
   Path model;

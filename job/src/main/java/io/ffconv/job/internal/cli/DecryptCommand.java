@@ -18,6 +18,7 @@ import picocli.CommandLine.Option;
       "  ffconv decrypt --plan plan/client.plan --key keys/secret.key --input scored \\",
       "      --ids encrypted.ids.csv --out predictions.csv"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class DecryptCommand extends Subcommand {
   @Option(
       names = "--plan",

@@ -27,6 +27,7 @@ import picocli.CommandLine.Option;
     description = {
       "Encrypts Fashion-MNIST test images, scores them with Spark on this machine, decrypts the result, and checks it against the same arithmetic in the clear."
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class DemoCommand extends Subcommand {
   private static final String MODEL = "model.onnx";
   private static final String IMAGES = "images-idx3-ubyte.gz";

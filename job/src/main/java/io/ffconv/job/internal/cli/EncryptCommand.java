@@ -18,6 +18,7 @@ import picocli.CommandLine.Option;
       "",
       "  ffconv encrypt --plan plan/client.plan --key keys/secret.key --input photos --out encrypted"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class EncryptCommand extends Subcommand {
   @Option(
       names = "--plan",

@@ -6,6 +6,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The images to be scored. */
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class InputOptions {
   @Option(
       names = "--input",

@@ -32,6 +32,7 @@ import picocli.CommandLine.Parameters;
     description = {
       "A server plan is shown layer by layer, for one batch and one plaintext modulus. Files that belong together show the same fingerprints. Nothing secret is printed."
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class InspectCommand extends Subcommand {
   @Parameters(
       paramLabel = "PATH",

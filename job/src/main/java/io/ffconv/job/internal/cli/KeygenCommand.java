@@ -13,6 +13,7 @@ import picocli.CommandLine.Option;
       "",
       "  ffconv keygen --plan plan/client.plan --out keys"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class KeygenCommand extends Subcommand {
   @Option(
       names = "--plan",

@@ -19,6 +19,7 @@ import picocli.CommandLine.Option;
       "",
       "  ffconv predict --plan plan/server.plan --input photos --out clear.csv"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class PredictCommand extends Subcommand {
   @Option(
       names = "--plan",

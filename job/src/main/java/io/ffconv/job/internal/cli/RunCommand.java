@@ -15,6 +15,7 @@ import picocli.CommandLine.Parameters;
       "",
       "  ffconv run net.onnx --input photos --out results"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class RunCommand extends Subcommand {
   @Parameters(paramLabel = "MODEL", description = "An ONNX model of linear layers and squares.")
   Path model;

@@ -15,6 +15,7 @@ import picocli.CommandLine.Spec;
     parameterListHeading = "%n",
     descriptionHeading = "%n",
     usageHelpWidth = 100)
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 abstract class Subcommand implements Runnable {
   @Spec CommandSpec spec;
 

@@ -39,8 +39,7 @@ final class CsvFile implements AutoCloseable {
     if (!file.isFile()
         || (file.isLocal()
             && !Files.isRegularFile(
-                Path.of(file.uri().substring("file:".length())),
-                java.nio.file.LinkOption.NOFOLLOW_LINKS))) {
+                Path.of(file.toString()), java.nio.file.LinkOption.NOFOLLOW_LINKS))) {
       return false;
     }
     String start = new String(file.readStart(headerStart.length() + 3), UTF_8);

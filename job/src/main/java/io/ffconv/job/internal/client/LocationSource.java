@@ -15,7 +15,7 @@ public final class LocationSource implements Source {
   }
 
   public static Source of(Location location) {
-    return location.isLocal() && !location.toString().startsWith("file:")
+    return location.isLocal()
         ? Source.of(Path.of(location.toString()))
         : new LocationSource(location);
   }
