@@ -39,10 +39,14 @@ public final class Ciphertext {
 
   /** The rows of one part, one for each prime, to read only. */
   public double[][] part(int index) {
+    return polynomials()[index];
+  }
+
+  double[][][] polynomials() {
     if (recycled) {
       throw new IllegalStateException("the ciphertext has been recycled");
     }
-    return rows[index];
+    return rows;
   }
 
   /** Refuses a ciphertext that was made under other parameters. */
@@ -69,9 +73,7 @@ public final class Ciphertext {
   void recycleInto(RowPool pool) {
     if (!recycled) {
       recycled = true;
-      for (double[][] part : rows) {
-        pool.release(part);
-      }
+      pool.release(rows);
     }
   }
 }

@@ -11,12 +11,9 @@ import org.jspecify.annotations.Nullable;
  * Decoded relinearization and rotation keys. Of two for one job the higher is kept. Thread-safe.
  */
 public final class EvaluationKeys {
-  /** The key switches to the secret that {@code sources} then permutes into s. */
-  record RotationKey(SwitchingKey key, int[] sources) {}
-
   private final long fingerprint;
   private final @Nullable SwitchingKey relinearization;
-  private final Map<Rotation, RotationKey> rotations = new HashMap<>();
+  private final Map<Rotation, SwitchingKey> rotations = new HashMap<>();
 
   /** Throws {@link MalformedDataException} on anything but evaluation keys of these parameters. */
   public EvaluationKeys(Context context, List<byte[]> encodedKeys) {
@@ -26,31 +23,25 @@ public final class EvaluationKeys {
       Header header =
           Header.read(
               context, bytes, "an evaluation key", Kind.RELINEARIZATION_KEY, Kind.ROTATION_KEY);
-      SwitchingKey key = new SwitchingKey(context, header, bytes);
       if (header.kind() == Kind.ROTATION_KEY) {
-        addRotation(context.degree(), header, key);
+        header.require(header.index() >= 0 && header.index() < context.degree(), "rotation");
+        Rotation rotation = new Rotation(header.index() / 2, header.index() % 2 == 1);
+        int[] permutation =
+            NttOrder.automorphism(context.degree(), rotation.steps(), rotation.swapRows());
+        rotations.merge(
+            rotation,
+            new SwitchingKey(context, header, bytes, permutation),
+            EvaluationKeys::higher);
       } else {
         header.require(header.index() == 0, "header");
-        highest = highest == null || highest.level() < key.level() ? key : highest;
+        highest = higher(highest, new SwitchingKey(context, header, bytes, null));
       }
     }
     this.relinearization = highest;
   }
 
-  private void addRotation(int degree, Header header, SwitchingKey key) {
-    header.require(header.index() >= 0 && header.index() < degree, "rotation");
-    Rotation rotation = new Rotation(header.index() / 2, header.index() % 2 == 1);
-    int[] sources = NttOrder.automorphism(degree, rotation.steps(), rotation.swapRows());
-    rotations.merge(
-        rotation,
-        new RotationKey(key, sources),
-        (a, b) -> a.key().level() < b.key().level() ? b : a);
-  }
-
-  /** Whether there is a key for this rotation at this level. */
-  public boolean has(Rotation rotation, int level) {
-    RotationKey found = rotations.get(rotation);
-    return found != null && found.key().level() >= level;
+  private static SwitchingKey higher(@Nullable SwitchingKey a, SwitchingKey b) {
+    return a == null || a.level() < b.level() ? b : a;
   }
 
   SwitchingKey relinearization(int level) {
@@ -60,9 +51,9 @@ public final class EvaluationKeys {
     return relinearization;
   }
 
-  RotationKey rotation(Rotation rotation, int level) {
-    RotationKey found = rotations.get(rotation);
-    if (found == null || found.key().level() < level) {
+  SwitchingKey rotation(Rotation rotation, int level) {
+    SwitchingKey found = rotations.get(rotation);
+    if (found == null || found.level() < level) {
       throw new IllegalArgumentException("there is no key for " + rotation + " at level " + level);
     }
     return found;

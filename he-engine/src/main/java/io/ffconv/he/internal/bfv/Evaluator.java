@@ -26,7 +26,7 @@ public final class Evaluator {
   private final PlainRing plain;
   private final Modulus t;
   private final RowPool pool;
-  private final KeySwitcher switcher;
+
   private final CircuitRunner runner;
 
   public Evaluator(Context context, int modulusIndex, EvaluationKeys keys) {
@@ -41,7 +41,7 @@ public final class Evaluator {
     this.plain = context.plainRing(modulusIndex);
     this.t = plain.modulus();
     this.pool = pool;
-    this.switcher = new KeySwitcher(context, pool);
+
     this.runner = new CircuitRunner(context, modulusIndex, pool);
   }
 
@@ -158,7 +158,8 @@ public final class Evaluator {
   public Ciphertext relinearize(Ciphertext a) {
     return own(a).parts() == 2
         ? copy(a)
-        : like(a, switcher.relinearize(a, keys.relinearization(a.level())));
+        : like(
+            a, KeySwitch.apply(context, pool, a, List.of(keys.relinearization(a.level()))).get(0));
   }
 
   public Ciphertext rotate(Ciphertext a, Rotation rotation) {
@@ -168,10 +169,12 @@ public final class Evaluator {
   /** Several rotations that share one decomposition. The identity is a copy and needs no key. */
   public List<Ciphertext> rotate(Ciphertext a, List<Rotation> rotations) {
     int level = linear(a).level();
-    List<EvaluationKeys.RotationKey> needed =
+    List<SwitchingKey> needed =
         rotations.stream().filter(r -> !r.isIdentity()).map(r -> keys.rotation(r, level)).toList();
     Iterator<double[][][]> rotated =
-        needed.isEmpty() ? Collections.emptyIterator() : switcher.rotate(a, needed).iterator();
+        needed.isEmpty()
+            ? Collections.emptyIterator()
+            : KeySwitch.apply(context, pool, a, needed).iterator();
     List<Ciphertext> results = new ArrayList<>();
     for (Rotation rotation : rotations) {
       results.add(rotation.isIdentity() ? copy(a) : like(a, rotated.next()));
@@ -190,8 +193,12 @@ public final class Evaluator {
     Basis kept = context.data(level);
     Basis dropped = context.dataRange(level, a.level());
     double[][][] rows = pool.take(a.parts(), level);
-    for (int part = 0; part < a.parts(); part++) {
-      Rescaler.divide(a.part(part), kept, dropped, null, rows[part], pool);
+    try (Rescaler rescaler = new Rescaler(a.polynomials(), kept, dropped, pool)) {
+      for (int i = 0; i < level; i++) {
+        for (int part = 0; part < a.parts(); part++) {
+          rescaler.divide(part, i, kept.ring(i).zero(), rows[part][i]);
+        }
+      }
     }
     return like(a, rows);
   }

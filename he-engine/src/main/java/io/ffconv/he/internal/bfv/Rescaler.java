@@ -1,41 +1,45 @@
 package io.ffconv.he.internal.bfv;
 
 import io.ffconv.he.internal.ring.Basis;
-import io.ffconv.he.internal.ring.Modulus;
 import io.ffconv.he.internal.ring.PrimeRing;
-import org.jspecify.annotations.Nullable;
 
-/** Divides by some of a polynomial's primes and rounds to nearest: (x − [x]_P)/P. */
-final class Rescaler {
-  private Rescaler() {}
+/**
+ * Divides polynomials in NTT form by some of their primes and rounds to nearest: (x − [x]_P)/P.
+ * Each row is transformed once, however many primes are dropped.
+ */
+final class Rescaler implements AutoCloseable {
+  private final double[][][] polynomials;
+  private final Basis kept;
+  private final Basis dropped;
+  private final RowPool pool;
+  private final double[][][] terms;
+  private final double[][] remainder;
 
-  /**
-   * out = addend + round(x/P), all in NTT form. {@code x} has the rows of {@code kept} and then
-   * those of {@code dropped}, whose product is P. Each row is transformed once, however many are
-   * dropped.
-   */
-  static void divide(
-      double[][] x,
-      Basis kept,
-      Basis dropped,
-      double @Nullable [][] addend,
-      double[][] out,
-      RowPool pool) {
-    double[][] terms = pool.take(dropped.terms());
-    double[][] remainder = pool.take(1);
-    dropped.toTerms(x, kept.size(), 1, terms);
-    for (int i = 0; i < kept.size(); i++) {
-      PrimeRing ring = kept.ring(i);
-      Modulus q = ring.modulus();
-      double inverse = (double) q.inverse(q.reduce(dropped.product()));
-      dropped.liftToNtt(terms, ring, remainder[0]);
-      ring.combine(
-          new double[][] {x[i], remainder[0]},
-          new double[] {inverse, -inverse},
-          addend == null ? ring.zero() : addend[i],
-          out[i]);
+  /** Each polynomial has the rows of {@code kept} and then those of {@code dropped}. */
+  Rescaler(double[][][] polynomials, Basis kept, Basis dropped, RowPool pool) {
+    this.polynomials = polynomials;
+    this.kept = kept;
+    this.dropped = dropped;
+    this.pool = pool;
+    this.terms = pool.take(polynomials.length, dropped.terms());
+    this.remainder = pool.take(1);
+    for (int part = 0; part < polynomials.length; part++) {
+      dropped.toTerms(polynomials[part], kept.size(), 1, terms[part]);
     }
-    pool.release(remainder);
+  }
+
+  /** out = addend + one row of one quotient. */
+  void divide(int part, int prime, double[] addend, double[] out) {
+    PrimeRing ring = kept.ring(prime);
+    double inverse = (double) dropped.inverseOfProduct(ring.modulus());
+    dropped.liftToNtt(terms[part], ring, remainder[0]);
+    double[][] rows = {polynomials[part][prime], remainder[0]};
+    ring.combine(rows, new double[] {inverse, -inverse}, addend, out);
+  }
+
+  @Override
+  public void close() {
     pool.release(terms);
+    pool.release(remainder);
   }
 }

@@ -15,17 +15,18 @@ final class RowPool {
     this.degree = degree;
   }
 
-  /** Rows with anything in them. */
+  /** A row with anything in it. */
+  double[] take() {
+    if (!free.isEmpty()) {
+      return free.pop();
+    }
+    made++;
+    return Rows.allocate(degree);
+  }
+
   double[][] take(int count) {
     double[][] rows = new double[count][];
-    for (int i = 0; i < count; i++) {
-      if (free.isEmpty()) {
-        made++;
-        rows[i] = Rows.allocate(degree);
-      } else {
-        rows[i] = free.pop();
-      }
-    }
+    Arrays.setAll(rows, i -> take());
     return rows;
   }
 
@@ -53,11 +54,21 @@ final class RowPool {
     return copy;
   }
 
+  void release(double[][][] polynomials) {
+    for (double[][] rows : polynomials) {
+      release(rows);
+    }
+  }
+
   void release(double[][] rows) {
     for (double[] row : rows) {
-      if (free.size() < made) {
-        free.push(row);
-      }
+      release(row);
+    }
+  }
+
+  void release(double[] row) {
+    if (free.size() < made) {
+      free.push(row);
     }
   }
 }

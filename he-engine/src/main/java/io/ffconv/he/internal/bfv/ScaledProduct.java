@@ -7,9 +7,12 @@ import java.util.Arrays;
 
 /**
  * The scale-invariant product round(t/Q · a ⊗ b), after Halevi, Polyakov and Shoup. The tensor is
- * taken over the integers, with the help of auxiliary primes.
+ * taken over the integers, with the help of auxiliary primes. The work goes prime by prime, so that
+ * each prime's tables and rows are still in the cache when they are next needed.
  */
 final class ScaledProduct {
+  private static final int PARTS = 3;
+
   private final Basis data;
   private final Basis auxiliary;
   private final long t;
@@ -26,78 +29,75 @@ final class ScaledProduct {
   }
 
   double[][][] square(Ciphertext a) {
-    double[][][] extended = extend(a);
-    double[][][] result = multiply(a, extended, a, extended);
-    Arrays.stream(extended).forEach(pool::release);
-    return result;
+    return product(a.polynomials());
   }
 
   double[][][] multiply(Ciphertext a, Ciphertext b) {
-    double[][][] extendedA = extend(a);
-    double[][][] extendedB = extend(b);
-    double[][][] result = multiply(a, extendedA, b, extendedB);
-    Arrays.stream(extendedA).forEach(pool::release);
-    Arrays.stream(extendedB).forEach(pool::release);
-    return result;
+    return product(new double[][][] {a.part(0), a.part(1), b.part(0), b.part(1)});
   }
 
-  private double[][][] multiply(
-      Ciphertext a, double[][][] extendedA, Ciphertext b, double[][][] extendedB) {
-    double[][][] result =
-        tensor(
-            data, new double[][][] {a.part(0), a.part(1)}, new double[][][] {b.part(0), b.part(1)});
-    double[][][] extended = tensor(auxiliary, extendedA, extendedB);
-    for (int part = 0; part < result.length; part++) {
-      scaleDown(result[part], extended[part]);
-      pool.release(extended[part]);
-    }
-    return result;
-  }
-
-  /** Both parts' centred lifts, modulo the auxiliary primes. */
-  private double[][][] extend(Ciphertext a) {
-    double[][][] extended = pool.take(2, auxiliary.size());
-    double[][] terms = pool.take(data.terms());
-    for (int part = 0; part < 2; part++) {
-      data.toTerms(a.part(part), 0, 1, terms);
-      for (int j = 0; j < auxiliary.size(); j++) {
-        data.liftToNtt(terms, auxiliary.ring(j), extended[part][j]);
+  /** The first two operands times the last two, which may be the same. */
+  private double[][][] product(double[][][] operands) {
+    double[][][] lifts = pool.take(operands.length, data.terms());
+    double[][][] remainders = pool.take(PARTS, data.terms());
+    for (int i = 0; i < data.size(); i++) {
+      double[][] rows = column(operands, i);
+      for (int k = 0; k < rows.length; k++) {
+        data.toTerm(i, rows[k], 1, lifts[k][i]);
+      }
+      tensor(data.ring(i), rows, column(remainders, i));
+      for (double[][] remainder : remainders) {
+        data.toTerm(i, remainder[i], t, remainder[i]);
       }
     }
-    pool.release(terms);
-    return extended;
-  }
+    Arrays.stream(lifts).forEach(data::findOverflow);
+    Arrays.stream(remainders).forEach(data::findOverflow);
 
-  private double[][][] tensor(Basis basis, double[][][] a, double[][][] b) {
-    double[][][] out = pool.take(3, basis.size());
-    for (int i = 0; i < basis.size(); i++) {
-      PrimeRing ring = basis.ring(i);
-      double[][] left = {a[0][i], a[1][i]};
-      double[][] right = {b[1][i], b[0][i]};
-      ring.multiplyAdd(a[0][i], b[0][i], ring.zero(), out[0][i]);
-      ring.dot(left, right, 2, ring.zero(), out[1][i]);
-      ring.multiplyAdd(a[1][i], b[1][i], ring.zero(), out[2][i]);
+    double[][][] quotients = quotients(lifts, remainders);
+    pool.release(lifts);
+    pool.release(remainders);
+
+    double[][][] result = pool.take(PARTS, data.size());
+    for (int i = 0; i < data.size(); i++) {
+      for (int part = 0; part < PARTS; part++) {
+        auxiliary.liftToNtt(quotients[part], data.ring(i), result[part][i]);
+      }
     }
-    return out;
+    pool.release(quotients);
+    return result;
   }
 
-  /** x = (t·x − [t·x]_Q)/Q, found modulo the auxiliary primes and lifted back. */
-  private void scaleDown(double[][] x, double[][] extended) {
-    double[][] remainder = pool.take(data.terms());
-    double[][] quotient = pool.take(auxiliary.terms());
-    data.toTerms(x, 0, t, remainder);
+  /** The auxiliary terms of (t·x − [t·x]_Q)/Q, for each part x of the tensor of the lifts. */
+  private double[][][] quotients(double[][][] lifts, double[][][] remainders) {
+    double[][][] quotients = pool.take(PARTS, auxiliary.terms());
+    double[][] rows = pool.take(lifts.length);
     for (int j = 0; j < auxiliary.size(); j++) {
       PrimeRing ring = auxiliary.ring(j);
+      for (int k = 0; k < rows.length; k++) {
+        data.liftToNtt(lifts[k], ring, rows[k]);
+      }
+      tensor(ring, rows, column(quotients, j));
       Modulus b = ring.modulus();
-      long scale = b.multiply(b.inverse(b.reduce(data.product())), auxiliary.cofactorInverse(j));
-      ring.inverse(extended[j], b.multiply(scale, t), quotient[j]);
-      data.lift(remainder, ring, -scale, quotient[j], quotient[j]);
+      long scale = b.multiply(data.inverseOfProduct(b), auxiliary.cofactorInverse(j));
+      for (int part = 0; part < PARTS; part++) {
+        double[] row = quotients[part][j];
+        ring.inverse(row, b.multiply(scale, t), row);
+        data.lift(remainders[part], ring, -scale, row, row);
+      }
     }
-    auxiliary.findOverflow(quotient);
-    for (int i = 0; i < data.size(); i++) {
-      auxiliary.liftToNtt(quotient, data.ring(i), x[i]);
-    }
-    pool.release(quotient);
-    pool.release(remainder);
+    pool.release(rows);
+    Arrays.stream(quotients).forEach(auxiliary::findOverflow);
+    return quotients;
+  }
+
+  private static void tensor(PrimeRing ring, double[][] rows, double[][] out) {
+    double[][] reversed = {rows[rows.length - 1], rows[rows.length - 2]};
+    ring.multiplyAdd(rows[0], reversed[1], ring.zero(), out[0]);
+    ring.dot(rows, reversed, 2, ring.zero(), out[1]);
+    ring.multiplyAdd(rows[1], reversed[0], ring.zero(), out[2]);
+  }
+
+  private static double[][] column(double[][][] polynomials, int prime) {
+    return Arrays.stream(polynomials).map(rows -> rows[prime]).toArray(double[][]::new);
   }
 }

@@ -3,6 +3,7 @@ package io.ffconv.he.internal.bfv;
 import io.ffconv.he.internal.ring.PrimeRing;
 import io.ffconv.he.internal.ring.Rows;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * For each digit j, a pair (b, a) with b + a·s = e + P·s' modulo the digit's primes, and = e modulo
@@ -14,7 +15,10 @@ final class SwitchingKey {
   /** By part, prime and digit. */
   private final double[][][][] rows;
 
-  SwitchingKey(Context context, Header header, byte[] bytes) {
+  private final int @Nullable [] permutation;
+
+  SwitchingKey(Context context, Header header, byte[] bytes, int @Nullable [] permutation) {
+    this.permutation = permutation;
     this.level = header.level();
     int digits = context.parameters().digits(level);
     header.require(header.polynomials() == digits && header.factor() == 0, "header");
@@ -35,6 +39,11 @@ final class SwitchingKey {
 
   int level() {
     return level;
+  }
+
+  /** For a rotation, what permutes the secret that this key switches to back into s. */
+  int @Nullable [] permutation() {
+    return permutation;
   }
 
   /** One row for each digit, at an index of {@code context.keyRings(atLevel)}. */

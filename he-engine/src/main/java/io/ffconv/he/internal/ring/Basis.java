@@ -51,6 +51,11 @@ public final class Basis {
     return product;
   }
 
+  /** 1/Q modulo another prime. */
+  public long inverseOfProduct(Modulus target) {
+    return target.inverse(target.reduce(product));
+  }
+
   /** Q/q_index. */
   public BigInteger cofactor(int index) {
     return product.divide(BigInteger.valueOf(ring(index).modulus().value()));
@@ -64,10 +69,15 @@ public final class Basis {
   /** The terms of scale·x, where x is in NTT form in the rows from {@code first} on. */
   public void toTerms(double[][] rows, int first, long scale, double[][] terms) {
     for (int i = 0; i < size(); i++) {
-      Modulus q = ring(i).modulus();
-      ring(i).inverse(rows[first + i], q.multiply(q.reduce(scale), cofactorInverses[i]), terms[i]);
+      toTerm(i, rows[first + i], scale, terms[i]);
     }
     findOverflow(terms);
+  }
+
+  /** One y_i of scale·x, from x in NTT form modulo that prime. */
+  public void toTerm(int index, double[] row, long scale, double[] term) {
+    Modulus q = ring(index).modulus();
+    ring(index).inverse(row, q.multiply(q.reduce(scale), cofactorInverses[index]), term);
   }
 
   /** (Q/q_index)^−1 mod q_index: what turns a row of coefficients into its term. */

@@ -17,7 +17,7 @@ import static io.ffconv.he.internal.ring.Rows.FIRST;
  */
 final class VectorNtt implements Transform {
   /** Groups up to this size go through all their stages while they are in the L1 cache. */
-  private static final int CACHED = 2048;
+  private static final int CACHED = 1024;
 
   private static final int REDUCED_GROUP = 128;
 

@@ -1,0 +1,123 @@
+package io.ffconv.he.internal.bfv;
+
+import io.ffconv.he.internal.ring.Basis;
+import io.ffconv.he.internal.ring.PrimeRing;
+import io.ffconv.he.internal.ring.Rows;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * One hybrid key switch of a ciphertext's last part: splits it into centred digits, takes their dot
+ * product with each key, divides by the special primes if there are any, and adds the other parts.
+ *
+ * <p>A rotation switches first and permutes after, so the digits serve every key unpermuted.
+ */
+final class KeySwitch {
+  private final Context context;
+  private final RowPool pool;
+  private final Ciphertext source;
+  private final int level;
+  private final double[][] switched;
+  private final int digitPrimes;
+  private final Basis[] digits;
+  private final double[][][] terms;
+
+  private KeySwitch(Context context, RowPool pool, Ciphertext source) {
+    this.context = context;
+    this.pool = pool;
+    this.source = source;
+    this.level = source.level();
+    this.switched = source.part(source.parts() - 1);
+    this.digitPrimes = context.parameters().digitPrimes();
+    this.digits = new Basis[context.parameters().digits(level)];
+    this.terms = new double[digits.length][][];
+    for (int j = 0; j < digits.length; j++) {
+      digits[j] = context.dataRange(j * digitPrimes, Math.min(level, (j + 1) * digitPrimes));
+      terms[j] = pool.take(digits[j].terms());
+      digits[j].toTerms(switched, j * digitPrimes, 1, terms[j]);
+    }
+  }
+
+  /** The two parts of the result under each key. */
+  static List<double[][][]> apply(
+      Context context, RowPool pool, Ciphertext source, List<SwitchingKey> keys) {
+    return new KeySwitch(context, pool, source).apply(keys);
+  }
+
+  private List<double[][][]> apply(List<SwitchingKey> keys) {
+    List<PrimeRing> rings = context.keyRings(level);
+    boolean divides = rings.size() > level;
+    List<double[][][]> sums = new ArrayList<>();
+    keys.forEach(key -> sums.add(new double[2][rings.size()][]));
+    double[][] scratch = pool.take(digits.length);
+    for (int i = 0; i < rings.size(); i++) {
+      PrimeRing ring = rings.get(i);
+      double[][] lifted = lift(i, ring, scratch);
+      for (int k = 0; k < keys.size(); k++) {
+        for (int part = 0; part < 2; part++) {
+          double[][] sum = sums.get(k)[part];
+          sum[i] = pool.take();
+          double[] addend = divides ? ring.zero() : keptRow(part, i, ring);
+          ring.dot(lifted, keys.get(k).digits(part, i, level), lifted.length, addend, sum[i]);
+          if (!divides) {
+            permute(keys.get(k), sum, i);
+          }
+        }
+      }
+    }
+    pool.release(scratch);
+    pool.release(terms);
+    if (divides) {
+      for (int k = 0; k < keys.size(); k++) {
+        dropSpecialPrimes(keys.get(k), sums.get(k));
+      }
+    }
+    return sums;
+  }
+
+  /** The digits in NTT form modulo one prime. Modulo its own primes a digit is the part itself. */
+  private double[][] lift(int prime, PrimeRing ring, double[][] scratch) {
+    double[][] lifted = scratch.clone();
+    for (int j = 0; j < lifted.length; j++) {
+      if (prime < level && prime / digitPrimes == j) {
+        lifted[j] = switched[prime];
+      } else {
+        digits[j].liftToNtt(terms[j], ring, lifted[j]);
+      }
+    }
+    return lifted;
+  }
+
+  private void dropSpecialPrimes(SwitchingKey key, double[][][] sum) {
+    Basis data = context.data(level);
+    try (Rescaler rescaler = new Rescaler(sum, data, context.special(), pool)) {
+      for (int i = 0; i < level; i++) {
+        for (int part = 0; part < 2; part++) {
+          rescaler.divide(part, i, keptRow(part, i, data.ring(i)), sum[part][i]);
+          permute(key, sum[part], i);
+        }
+      }
+    }
+    for (int part = 0; part < 2; part++) {
+      pool.release(Arrays.copyOfRange(sum[part], level, sum[part].length));
+      sum[part] = Arrays.copyOf(sum[part], level);
+    }
+  }
+
+  /** What the source adds to the result: its parts but the last. */
+  private double[] keptRow(int part, int prime, PrimeRing ring) {
+    return part < source.parts() - 1 ? source.part(part)[prime] : ring.zero();
+  }
+
+  /** Rotates a finished row while it is in the cache; the row it frees is the next one taken. */
+  private void permute(SwitchingKey key, double[][] rows, int prime) {
+    int[] sources = key.permutation();
+    if (sources != null) {
+      double[] permuted = pool.take();
+      Rows.permute(rows[prime], sources, permuted);
+      pool.release(rows[prime]);
+      rows[prime] = permuted;
+    }
+  }
+}
