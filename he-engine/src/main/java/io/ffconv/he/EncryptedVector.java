@@ -1,0 +1,33 @@
+package io.ffconv.he;
+
+import io.ffconv.he.internal.bfv.Ciphertext;
+import io.ffconv.he.internal.bfv.CiphertextCodec;
+
+/** An encrypted vector of integers modulo t. Immutable and thread-safe. */
+public final class EncryptedVector {
+  private final BfvParameters parameters;
+  private final Ciphertext ciphertext;
+
+  EncryptedVector(BfvParameters parameters, Ciphertext ciphertext) {
+    this.parameters = parameters;
+    this.ciphertext = ciphertext;
+  }
+
+  /**
+   * Reads what {@link #toBytes} wrote.
+   *
+   * @throws IllegalArgumentException if the bytes are not a ciphertext of these parameters
+   */
+  public static EncryptedVector fromBytes(BfvParameters parameters, byte[] bytes) {
+    return new EncryptedVector(parameters, CiphertextCodec.decode(parameters.context(), bytes));
+  }
+
+  /** Returns the ciphertext, to store or send. The bytes carry no checksum. */
+  public byte[] toBytes() {
+    return CiphertextCodec.encode(parameters.context(), ciphertext);
+  }
+
+  Ciphertext ciphertext() {
+    return ciphertext;
+  }
+}
