@@ -16,6 +16,7 @@ final class Party {
   final Context context;
   final SecretKey secretKey;
   final KeyGenerator generator;
+  final Encryptor encryptor;
   final Decryptor decryptor;
   final List<byte[]> keys = new ArrayList<>();
   final Evaluator evaluator;
@@ -26,6 +27,7 @@ final class Party {
     context = new Context(parameters);
     secretKey = SecretKey.generate(context);
     generator = new KeyGenerator(context, secretKey);
+    encryptor = Encryptor.withSecretKey(context, secretKey);
     decryptor = new Decryptor(context, secretKey);
     keys.add(generator.relinearizationKey(context.topLevel()));
     for (Rotation rotation : rotations) {
@@ -61,7 +63,7 @@ final class Party {
   }
 
   byte[] encryptToBytes(long[] values) {
-    return Encryptor.withSecretKey(context, secretKey).encrypt(modulusIndex, values);
+    return encryptor.encrypt(modulusIndex, values);
   }
 
   Ciphertext encrypt(long[] values) {
