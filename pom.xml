@@ -21,6 +21,7 @@
     <module>partitioner</module>
     <module>job</module>
     <module>trainer</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

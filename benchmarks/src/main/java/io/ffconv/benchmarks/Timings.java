@@ -1,0 +1,54 @@
+package io.ffconv.benchmarks;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+
+/** The best time seen for each name, such as {@code n8192.rotate}, in microseconds. */
+final class Timings {
+  private final Map<String, Double> best = new HashMap<>();
+
+  static String name(int ringDegree, String operation) {
+    return "n" + ringDegree + "." + operation;
+  }
+
+  void record(String name, double micros) {
+    best.merge(name, micros, Math::min);
+  }
+
+  /** Runs a program that prints lines of a name and a time. */
+  void recordRunOf(Path program) throws IOException, InterruptedException {
+    Process process =
+        new ProcessBuilder(program.toAbsolutePath().toString())
+            .redirectError(ProcessBuilder.Redirect.INHERIT)
+            .start();
+    process.getOutputStream().close();
+    String output = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+    if (process.waitFor() != 0) {
+      throw new IOException(program + " failed with exit code " + process.exitValue());
+    }
+    recordLines(output);
+  }
+
+  void recordLines(String output) throws IOException {
+    for (String line : output.lines().filter(line -> !line.isBlank()).toList()) {
+      String[] fields = line.strip().split("\\s+", -1);
+      if (fields.length != 2
+          || !fields[1].matches("\\d+(\\.\\d+)?")
+          || Double.parseDouble(fields[1]) == 0) {
+        throw new IOException("the peer printed \"" + line + "\", not a name and a time");
+      }
+      record(fields[0], Double.parseDouble(fields[1]));
+    }
+  }
+
+  double micros(String name) throws IOException {
+    Double micros = best.get(name);
+    if (micros == null) {
+      throw new IOException("no time was given for " + name);
+    }
+    return micros;
+  }
+}
