@@ -48,19 +48,14 @@ public abstract class Kernels {
   /** out = the integer nearest Σ a[k]·w[k], summed in floating point, in order and unfused. */
   abstract void roundedSum(double[][] a, double[] w, double[] out);
 
-  /** The lanes that one call of {@link #tile} covers. */
+  /** The lanes of a panel that one call of {@link #wholeTile} or {@link #splitTile} covers. */
   abstract int tileLanes(boolean split);
 
-  /** Some lanes of five rows of a {@link Panel.Product}, whose biases start at {@code first}. */
-  abstract void tile(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first);
+  /** One tile of a {@link Panel.Product}, on whole residues. */
+  abstract void wholeTile(Modulus m, TileCursor at);
+
+  /** The same, on the high and low halves of the residues apart. */
+  abstract void splitTile(Modulus m, TileCursor at);
 
   /** Turns each panel value (x, y) into (x², 2xy, y²). */
   abstract void square(Modulus m, double[] panel, int[] offsets);

@@ -27,9 +27,11 @@ public final class Panel {
   public record Product(Tiles tiles, int[] inputs, int[] addends, int[] outputs, int firstBias) {}
 
   private final double[] data;
+  private final TileCursor cursor;
 
   public Panel(int values) {
     this.data = new double[offset(values)];
+    this.cursor = new TileCursor(data);
   }
 
   public static int offset(int value) {
@@ -51,11 +53,22 @@ public final class Panel {
     Kernels kernels = ring.kernels();
     Tiles.Schedule schedule = product.tiles().schedule(m.bits());
     int step = kernels.tileLanes(schedule.split());
+    cursor.inputs = product.inputs();
+    cursor.addends = product.addends();
+    cursor.outputs = product.outputs();
+    cursor.weights = schedule.weights();
+    cursor.cuts = schedule.cuts();
     for (int lane = 0; lane < parts * STRIP; lane += step) {
-      double[] added = lane < STRIP ? biases : NO_BIASES;
+      cursor.lane = lane;
+      cursor.biases = lane < STRIP ? biases : NO_BIASES;
       for (int tile = 0; tile < schedule.cuts().length; tile++) {
-        int first = lane < STRIP ? product.firstBias() + tile * Tiles.ROWS : 0;
-        kernels.tile(m, data, lane, product, schedule, tile, added, first);
+        cursor.tile = tile;
+        cursor.firstBias = lane < STRIP ? product.firstBias() + tile * Tiles.ROWS : 0;
+        if (schedule.split()) {
+          kernels.splitTile(m, cursor);
+        } else {
+          kernels.wholeTile(m, cursor);
+        }
       }
     }
   }

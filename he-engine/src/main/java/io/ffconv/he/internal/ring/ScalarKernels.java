@@ -82,20 +82,13 @@ final class ScalarKernels extends Kernels {
   }
 
   @Override
-  void tile(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    if (schedule.split()) {
-      ScalarTiles.split(m, panel, lane, product, schedule, tile, biases, first);
-    } else {
-      ScalarTiles.whole(m, panel, lane, product, schedule, tile, biases, first);
-    }
+  void wholeTile(Modulus m, TileCursor at) {
+    ScalarTiles.whole(m, at);
+  }
+
+  @Override
+  void splitTile(Modulus m, TileCursor at) {
+    ScalarTiles.split(m, at);
   }
 
   @Override

@@ -8,26 +8,19 @@ final class ScalarTiles {
 
   private ScalarTiles() {}
 
-  static void whole(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    int row = tile * Tiles.ROWS;
-    int[] inputs = product.inputs();
-    int[] addends = product.addends();
-    double[] w = schedule.weights()[tile];
-    double s0 = panel[addends[row] + lane] + biases[first];
-    double s1 = panel[addends[row + 1] + lane] + biases[first + 1];
-    double s2 = panel[addends[row + 2] + lane] + biases[first + 2];
-    double s3 = panel[addends[row + 3] + lane] + biases[first + 3];
-    double s4 = panel[addends[row + 4] + lane] + biases[first + 4];
+  static void whole(Modulus m, TileCursor at) {
+    double[] panel = at.panel;
+    int lane = at.lane;
+    int row = at.tile * Tiles.ROWS;
+    int[] inputs = at.inputs;
+    double[] w = at.weights[at.tile];
+    double s0 = panel[at.addends[row] + lane] + at.biases[at.firstBias];
+    double s1 = panel[at.addends[row + 1] + lane] + at.biases[at.firstBias + 1];
+    double s2 = panel[at.addends[row + 2] + lane] + at.biases[at.firstBias + 2];
+    double s3 = panel[at.addends[row + 3] + lane] + at.biases[at.firstBias + 3];
+    double s4 = panel[at.addends[row + 4] + lane] + at.biases[at.firstBias + 4];
     int k = 0;
-    for (int cut : schedule.cuts()[tile]) {
+    for (int cut : at.cuts[at.tile]) {
       for (; k < cut; k++) {
         double x = panel[inputs[k] + lane];
         s0 += x * w[Tiles.ROWS * k];
@@ -42,29 +35,22 @@ final class ScalarTiles {
       s3 = (double) reduce(m, (long) s3);
       s4 = (double) reduce(m, (long) s4);
     }
-    int[] outputs = product.outputs();
-    panel[outputs[row] + lane] = s0;
-    panel[outputs[row + 1] + lane] = s1;
-    panel[outputs[row + 2] + lane] = s2;
-    panel[outputs[row + 3] + lane] = s3;
-    panel[outputs[row + 4] + lane] = s4;
+    panel[at.outputs[row] + lane] = s0;
+    panel[at.outputs[row + 1] + lane] = s1;
+    panel[at.outputs[row + 2] + lane] = s2;
+    panel[at.outputs[row + 3] + lane] = s3;
+    panel[at.outputs[row + 4] + lane] = s4;
   }
 
-  static void split(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    int[] inputs = product.inputs();
-    double[] w = schedule.weights()[tile];
-    for (int r = 0, row = tile * Tiles.ROWS; r < Tiles.ROWS; r++, row++) {
-      long sum = (long) (panel[product.addends()[row] + lane] + biases[first + r]);
+  static void split(Modulus m, TileCursor at) {
+    double[] panel = at.panel;
+    int lane = at.lane;
+    int[] inputs = at.inputs;
+    double[] w = at.weights[at.tile];
+    for (int r = 0, row = at.tile * Tiles.ROWS; r < Tiles.ROWS; r++, row++) {
+      long sum = (long) (panel[at.addends[row] + lane] + at.biases[at.firstBias + r]);
       int k = 0;
-      for (int cut : schedule.cuts()[tile]) {
+      for (int cut : at.cuts[at.tile]) {
         double high = 0;
         double low = 0;
         for (; k < cut; k++) {
@@ -75,7 +61,7 @@ final class ScalarTiles {
         }
         sum = reduce(m, sum + (long) low + ScalarKernels.multiply(m, high / UNIT, UNIT));
       }
-      panel[product.outputs()[row] + lane] = (double) sum;
+      panel[at.outputs[row] + lane] = (double) sum;
     }
   }
 }

@@ -165,20 +165,13 @@ final class VectorKernels extends Kernels {
   }
 
   @Override
-  void tile(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    if (schedule.split()) {
-      VectorTiles.split(m, panel, lane, product, schedule, tile, biases, first);
-    } else {
-      VectorTiles.whole(m, panel, lane, product, schedule, tile, biases, first);
-    }
+  void wholeTile(Modulus m, TileCursor at) {
+    VectorTiles.whole(m, at);
+  }
+
+  @Override
+  void splitTile(Modulus m, TileCursor at) {
+    VectorTiles.split(m, at);
   }
 
   @Override

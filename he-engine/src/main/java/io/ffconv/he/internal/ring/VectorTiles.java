@@ -15,40 +15,33 @@ final class VectorTiles {
   private VectorTiles() {}
 
   /** One tile on two vectors of lanes. */
-  static void whole(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    int row = tile * Tiles.ROWS;
-    int[] inputs = product.inputs();
-    int[] addends = product.addends();
-    double[] w = schedule.weights()[tile];
-    var bias = DoubleVector.broadcast(SPECIES, biases[first]);
-    var a0 = DoubleVector.fromArray(SPECIES, panel, addends[row] + lane).add(bias);
-    var b0 = DoubleVector.fromArray(SPECIES, panel, addends[row] + lane + LANES).add(bias);
-    bias = DoubleVector.broadcast(SPECIES, biases[first + 1]);
-    var a1 = DoubleVector.fromArray(SPECIES, panel, addends[row + 1] + lane).add(bias);
-    var b1 = DoubleVector.fromArray(SPECIES, panel, addends[row + 1] + lane + LANES).add(bias);
-    bias = DoubleVector.broadcast(SPECIES, biases[first + 2]);
-    var a2 = DoubleVector.fromArray(SPECIES, panel, addends[row + 2] + lane).add(bias);
-    var b2 = DoubleVector.fromArray(SPECIES, panel, addends[row + 2] + lane + LANES).add(bias);
-    bias = DoubleVector.broadcast(SPECIES, biases[first + 3]);
-    var a3 = DoubleVector.fromArray(SPECIES, panel, addends[row + 3] + lane).add(bias);
-    var b3 = DoubleVector.fromArray(SPECIES, panel, addends[row + 3] + lane + LANES).add(bias);
-    bias = DoubleVector.broadcast(SPECIES, biases[first + 4]);
-    var a4 = DoubleVector.fromArray(SPECIES, panel, addends[row + 4] + lane).add(bias);
-    var b4 = DoubleVector.fromArray(SPECIES, panel, addends[row + 4] + lane + LANES).add(bias);
+  static void whole(Modulus m, TileCursor at) {
+    double[] panel = at.panel;
+    int lane = at.lane;
+    int row = at.tile * Tiles.ROWS;
+    int[] inputs = at.inputs;
+    double[] w = at.weights[at.tile];
+    var bias = DoubleVector.broadcast(SPECIES, at.biases[at.firstBias]);
+    var a0 = DoubleVector.fromArray(SPECIES, panel, at.addends[row] + lane).add(bias);
+    var b0 = DoubleVector.fromArray(SPECIES, panel, at.addends[row] + lane + LANES).add(bias);
+    bias = DoubleVector.broadcast(SPECIES, at.biases[at.firstBias + 1]);
+    var a1 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 1] + lane).add(bias);
+    var b1 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 1] + lane + LANES).add(bias);
+    bias = DoubleVector.broadcast(SPECIES, at.biases[at.firstBias + 2]);
+    var a2 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 2] + lane).add(bias);
+    var b2 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 2] + lane + LANES).add(bias);
+    bias = DoubleVector.broadcast(SPECIES, at.biases[at.firstBias + 3]);
+    var a3 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 3] + lane).add(bias);
+    var b3 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 3] + lane + LANES).add(bias);
+    bias = DoubleVector.broadcast(SPECIES, at.biases[at.firstBias + 4]);
+    var a4 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 4] + lane).add(bias);
+    var b4 = DoubleVector.fromArray(SPECIES, panel, at.addends[row + 4] + lane + LANES).add(bias);
     int k = 0;
-    for (int cut : schedule.cuts()[tile]) {
+    for (int cut : at.cuts[at.tile]) {
       for (; k < cut; k++) {
-        int at = inputs[k] + lane;
-        var x = DoubleVector.fromArray(SPECIES, panel, at);
-        var y = DoubleVector.fromArray(SPECIES, panel, at + LANES);
+        int i = inputs[k] + lane;
+        var x = DoubleVector.fromArray(SPECIES, panel, i);
+        var y = DoubleVector.fromArray(SPECIES, panel, i + LANES);
         var weight = DoubleVector.broadcast(SPECIES, w[Tiles.ROWS * k]);
         a0 = x.fma(weight, a0);
         b0 = y.fma(weight, b0);
@@ -79,42 +72,43 @@ final class VectorTiles {
       a4 = inv.fma(a4, r).sub(r).fma(negP, a4);
       b4 = inv.fma(b4, r).sub(r).fma(negP, b4);
     }
-    int[] outputs = product.outputs();
-    EXACT.cast(a0).intoArray(panel, outputs[row] + lane);
-    EXACT.cast(b0).intoArray(panel, outputs[row] + lane + LANES);
-    EXACT.cast(a1).intoArray(panel, outputs[row + 1] + lane);
-    EXACT.cast(b1).intoArray(panel, outputs[row + 1] + lane + LANES);
-    EXACT.cast(a2).intoArray(panel, outputs[row + 2] + lane);
-    EXACT.cast(b2).intoArray(panel, outputs[row + 2] + lane + LANES);
-    EXACT.cast(a3).intoArray(panel, outputs[row + 3] + lane);
-    EXACT.cast(b3).intoArray(panel, outputs[row + 3] + lane + LANES);
-    EXACT.cast(a4).intoArray(panel, outputs[row + 4] + lane);
-    EXACT.cast(b4).intoArray(panel, outputs[row + 4] + lane + LANES);
+    EXACT.cast(a0).intoArray(panel, at.outputs[row] + lane);
+    EXACT.cast(b0).intoArray(panel, at.outputs[row] + lane + LANES);
+    EXACT.cast(a1).intoArray(panel, at.outputs[row + 1] + lane);
+    EXACT.cast(b1).intoArray(panel, at.outputs[row + 1] + lane + LANES);
+    EXACT.cast(a2).intoArray(panel, at.outputs[row + 2] + lane);
+    EXACT.cast(b2).intoArray(panel, at.outputs[row + 2] + lane + LANES);
+    EXACT.cast(a3).intoArray(panel, at.outputs[row + 3] + lane);
+    EXACT.cast(b3).intoArray(panel, at.outputs[row + 3] + lane + LANES);
+    EXACT.cast(a4).intoArray(panel, at.outputs[row + 4] + lane);
+    EXACT.cast(b4).intoArray(panel, at.outputs[row + 4] + lane + LANES);
   }
 
   /** One tile on one vector of lanes, whose high and low halves are summed apart. */
-  static void split(
-      Modulus m,
-      double[] panel,
-      int lane,
-      Panel.Product product,
-      Tiles.Schedule schedule,
-      int tile,
-      double[] biases,
-      int first) {
-    int row = tile * Tiles.ROWS;
-    int[] inputs = product.inputs();
-    int[] addends = product.addends();
-    double[] w = schedule.weights()[tile];
+  static void split(Modulus m, TileCursor at) {
+    double[] panel = at.panel;
+    int lane = at.lane;
+    int row = at.tile * Tiles.ROWS;
+    int[] inputs = at.inputs;
+    double[] w = at.weights[at.tile];
     var splitter = DoubleVector.broadcast(SPECIES, Tiles.SPLITTER);
     var zero = DoubleVector.zero(SPECIES);
-    var l0 = DoubleVector.fromArray(SPECIES, panel, addends[row] + lane).add(biases[first]);
-    var l1 = DoubleVector.fromArray(SPECIES, panel, addends[row + 1] + lane).add(biases[first + 1]);
-    var l2 = DoubleVector.fromArray(SPECIES, panel, addends[row + 2] + lane).add(biases[first + 2]);
-    var l3 = DoubleVector.fromArray(SPECIES, panel, addends[row + 3] + lane).add(biases[first + 3]);
-    var l4 = DoubleVector.fromArray(SPECIES, panel, addends[row + 4] + lane).add(biases[first + 4]);
+    var l0 =
+        DoubleVector.fromArray(SPECIES, panel, at.addends[row] + lane).add(at.biases[at.firstBias]);
+    var l1 =
+        DoubleVector.fromArray(SPECIES, panel, at.addends[row + 1] + lane)
+            .add(at.biases[at.firstBias + 1]);
+    var l2 =
+        DoubleVector.fromArray(SPECIES, panel, at.addends[row + 2] + lane)
+            .add(at.biases[at.firstBias + 2]);
+    var l3 =
+        DoubleVector.fromArray(SPECIES, panel, at.addends[row + 3] + lane)
+            .add(at.biases[at.firstBias + 3]);
+    var l4 =
+        DoubleVector.fromArray(SPECIES, panel, at.addends[row + 4] + lane)
+            .add(at.biases[at.firstBias + 4]);
     int k = 0;
-    for (int cut : schedule.cuts()[tile]) {
+    for (int cut : at.cuts[at.tile]) {
       DoubleVector h0 = zero, h1 = zero, h2 = zero, h3 = zero, h4 = zero;
       for (; k < cut; k++) {
         var x = DoubleVector.fromArray(SPECIES, panel, inputs[k] + lane);
@@ -146,11 +140,10 @@ final class VectorTiles {
       l3 = inv.fma(h3.add(l3), r).sub(r).fma(negP, h3).add(l3);
       l4 = inv.fma(h4.add(l4), r).sub(r).fma(negP, h4).add(l4);
     }
-    int[] outputs = product.outputs();
-    EXACT.cast(l0).intoArray(panel, outputs[row] + lane);
-    EXACT.cast(l1).intoArray(panel, outputs[row + 1] + lane);
-    EXACT.cast(l2).intoArray(panel, outputs[row + 2] + lane);
-    EXACT.cast(l3).intoArray(panel, outputs[row + 3] + lane);
-    EXACT.cast(l4).intoArray(panel, outputs[row + 4] + lane);
+    EXACT.cast(l0).intoArray(panel, at.outputs[row] + lane);
+    EXACT.cast(l1).intoArray(panel, at.outputs[row + 1] + lane);
+    EXACT.cast(l2).intoArray(panel, at.outputs[row + 2] + lane);
+    EXACT.cast(l3).intoArray(panel, at.outputs[row + 3] + lane);
+    EXACT.cast(l4).intoArray(panel, at.outputs[row + 4] + lane);
   }
 }

@@ -167,7 +167,7 @@ class TextbookDecryptionTest {
     while (g.modPow(p.shiftRight(1), p).equals(BigInteger.ONE)) {
       g = g.add(BigInteger.ONE);
     }
-    return g.modPow(p.divide(BigInteger.valueOf(2 * N)), p);
+    return g.modPow(p.divide(BigInteger.valueOf(2L * N)), p);
   }
 
   /** a[i]·root^i. */

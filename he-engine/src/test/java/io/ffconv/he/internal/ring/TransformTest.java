@@ -60,7 +60,7 @@ class TransformTest {
     while (g.modPow(p.shiftRight(1), p).equals(BigInteger.ONE)) {
       g = g.add(BigInteger.ONE);
     }
-    BigInteger psi = g.modPow(p.divide(big(2 * n)), p);
+    BigInteger psi = g.modPow(p.divide(big(2L * n)), p);
     double[] a = Exact.extreme(n, ring.modulus().half(), new Random(1));
     double[] values = Rows.allocate(n);
     ring.forward(a, values);
