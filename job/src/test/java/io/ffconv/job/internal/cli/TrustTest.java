@@ -50,7 +50,9 @@ class TrustTest {
         for (long number : numbers) {
           IntStream.range(0, width)
               .forEach(
-                  i -> bytes.append((char) (number >> 8 * (bigEndian ? width - 1 - i : i) & 0xff)));
+                  i ->
+                      bytes.append(
+                          (char) ((number >> (8 * (bigEndian ? width - 1 - i : i))) & 0xff)));
         }
         encodings.add(bytes.toString());
       }
