@@ -21,25 +21,31 @@ for argument in "$@"; do
   fi
 done
 
-# Looks through spark-submit's options for the master and for a choice of collector.
-master='' configured_master='' properties='' previous=''
-for option in ${spark_options[@]+"${spark_options[@]}"}; do
-  case $previous=$option in
-    --master=*) master=$option ;;
-    --properties-file=*) properties=$option ;;
-  esac
-  case $option in
-    --master=*) master=${option#*=} ;;
-    --properties-file=*) properties=${option#*=} ;;
-    spark.master=* | --conf=spark.master=*) configured_master=${option#*spark.master=} ;;
-  esac
-  previous=$option
-done
-master=${master:-$configured_master}
-if [ -n "$properties" ]; then
-  [ -r "$properties" ] || fail "$properties cannot be read" 2
-  master=${master:-$(sed -n 's/^[[:space:]]*spark\.master[[:space:]=:]\{1,\}\([^[:space:]]*\).*/\1/p' "$properties" | tail -n 1)}
-fi
+# Prints the last value that spark-submit is given for an option.
+option_value() {
+  local option previous='' value=''
+  for option in ${spark_options[@]+"${spark_options[@]}"}; do
+    option=${option#--conf=}
+    [ "$previous" != "$1" ] || value=$option
+    [[ $option != "$1"=* ]] || value=${option#*=}
+    previous=$option
+  done
+  printf %s "$value"
+}
+
+# setting KEY [OPTION] prints it as spark-submit resolves it: from the option, --conf, or the file.
+setting() {
+  local value
+  value=$(option_value "${2:-$1}")
+  value=${value:-$(option_value "$1")}
+  [ -n "$value" ] || [ ! -r "$properties" ] ||
+    value=$(sed -n "s/^[[:space:]]*$1[[:space:]=:]\{1,\}//p" "$properties" | tr -d '\r' | tail -n 1)
+  printf %s "$value"
+}
+
+properties=$(option_value --properties-file)
+[ -z "$properties" ] || [ -r "$properties" ] || fail "$properties cannot be read" 2
+master=$(setting spark.master --master)
 if [ -z "$master" ]; then
   master='local[8]'
   spark_options+=(--master "$master")
@@ -51,6 +57,13 @@ else
   export SPARK_CONF_DIR=${SPARK_CONF_DIR:-$FFCONV_HOME/conf}
 fi
 properties=${properties:-${SPARK_CONF_DIR:-$SPARK_HOME/conf}/spark-defaults.conf}
+driver_options=$(setting spark.driver.extraJavaOptions --driver-java-options)
+
+# A standalone worker starts a driver without the module options that Kryo and Spark need.
+if [[ $master == spark://* && $(setting spark.submit.deployMode --deploy-mode) == cluster ]]; then
+  opens=(--add-opens=java.base/{java.{io,lang,lang.invoke,net,nio,util},sun.nio.ch}=ALL-UNNAMED)
+  spark_options+=(--driver-java-options "${opens[*]} $driver_options")
+fi
 
 # Nothing listens beyond this machine unless the cluster is beyond it.
 case $master in
@@ -73,8 +86,8 @@ export SPARK_DRIVER_MEMORY=${SPARK_DRIVER_MEMORY:-2g}
 # stop the JVM, so ours is left out if any is named.
 java_options=${ENGINE_OPTIONS[*]}
 java_options+=" \"-Dlog4j2.configurationFile=$(printf %s "$FFCONV_HOME" | sed 's/[\\"]/\\&/g')/conf/log4j2.properties\""
-chosen="${spark_options[*]} ${SPARK_SUBMIT_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-}"
-chosen+=$(grep -s '^[[:space:]]*spark\.driver\.' "$properties" || true)
+chosen="$driver_options $(setting spark.driver.defaultJavaOptions)"
+chosen+=" ${SPARK_SUBMIT_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-}"
 collector='-XX:\+Use[A-Za-z0-9]+GC'
 [[ $chosen =~ $collector ]] || java_options+=" -XX:+UseParallelGC"
 export SPARK_SUBMIT_OPTS="$java_options ${SPARK_SUBMIT_OPTS:-}"

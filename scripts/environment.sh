@@ -6,10 +6,12 @@
 #   FFCONV_SPARK  a folder whose jars/ holds Spark and Hadoop
 #   ENGINE_OPTIONS  Java's options for running the engine
 
-# The Vector API is very slow until it is compiled, so the kernels are compiled early.
+# The Vector API is very slow until it is compiled, so the kernels are compiled early. Huge pages,
+# which only Linux has, spare page faults.
 # SparkSettings gives executors the same.
 ENGINE_OPTIONS=(
   --add-modules=jdk.incubator.vector
+  -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages
   -XX:CompileCommand=quiet
   '-XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03'
   '-XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false'

@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 /** Fills in report.html: one page, with no script and nothing to fetch. */
 public final class HtmlReport {
   private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
-  private static final int COLOURS = 6;
+  private static final int COLOURS = 9;
   private static final int LANE_PIXELS = 16;
 
   private HtmlReport() {}

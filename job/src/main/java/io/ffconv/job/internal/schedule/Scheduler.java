@@ -24,8 +24,8 @@ public final class Scheduler {
   /** Splitting costs shuffles, and the estimates are rough, so it must promise a clear gain. */
   private static final double REQUIRED_GAIN = 0.85;
 
-  /** Even when asked to, a stage with less than this share of the work is not worth splitting. */
-  private static final double TRIVIAL_SHARE = 0.02;
+  /** A stage under this share of the work, and shorter than a step, is never forced apart. */
+  private static final double TRIVIAL_SHARE = 0.1;
 
   private static final int MAX_WIDTH = 1024;
 
@@ -96,7 +96,8 @@ public final class Scheduler {
     Dataflow.Builder flow = new Dataflow.Builder();
     List<Cut> cuts = new ArrayList<>();
     for (Stage stage : stages) {
-      int least = forced && stage.seconds() >= TRIVIAL_SHARE * shardSeconds ? 2 : 1;
+      boolean trivial = stage.seconds() < Math.min(STEP_SECONDS, TRIVIAL_SHARE * shardSeconds);
+      int least = forced && !trivial ? 2 : 1;
       Cut best =
           widths(least, flow.width())
               .mapToObj(width -> cut(stage, width, round, flow))

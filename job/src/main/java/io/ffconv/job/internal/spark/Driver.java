@@ -1,5 +1,6 @@
 package io.ffconv.job.internal.spark;
 
+import io.ffconv.InputException;
 import io.ffconv.JobSummary;
 import io.ffconv.job.internal.report.HtmlReport;
 import io.ffconv.job.internal.report.Report;
@@ -21,6 +22,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.PrimitiveIterator;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
@@ -73,19 +75,20 @@ public final class Driver {
   private JobSummary run() {
     try (Monitor monitor = new Monitor(spark, messages, start.toEpochMilli());
         Broadcasts broadcasts = broadcast()) {
+      Assignment job = assign(monitor.id, broadcasts);
+      Rounds rounds = new Rounds(spark, job, capacity.cores());
       try {
-        return score(assign(monitor.id, broadcasts), monitor);
+        return score(job, rounds, monitor);
       } catch (InterruptedException e) {
         Thread.currentThread().interrupt();
         spark.cancelJobGroup(monitor.id);
         throw new CancellationException("the job was interrupted");
       } catch (Exception e) { // Spark throws its checked exception undeclared.
-        monitor
-            .refusalBehind(e)
-            .ifPresent(
-                refusal -> {
-                  throw refusal;
-                });
+        monitor.awaitStoppedTasks(rounds.submitted());
+        Optional<InputException> refusal = monitor.refusalBehind(e);
+        if (refusal.isPresent()) {
+          throw refusal.get();
+        }
         throw e;
       } finally {
         ExecutorState.release(monitor.id);
@@ -113,19 +116,19 @@ public final class Driver {
         output.uri(),
         manifest,
         capacity.taskBytes() - cacheBytes,
-        capacity.coresEach(),
+        spark.isLocal() ? capacity.coresEach() : Integer.MAX_VALUE,
         cacheBytes,
         new Counters(spark.sc()));
   }
 
-  private JobSummary score(Assignment job, Monitor monitor) throws InterruptedException {
+  private JobSummary score(Assignment job, Rounds rounds, Monitor monitor)
+      throws InterruptedException {
     ResultWriter writer =
         switch (request.onExisting()) {
           case REFUSE -> ResultWriter.create(output, manifest);
           case RESUME -> ResultWriter.resume(output, manifest);
           case OVERWRITE -> ResultWriter.overwrite(output, manifest);
         };
-    Rounds rounds = new Rounds(spark, job, capacity.cores());
     rounds.check(writer.result().presentShards());
     BitSet pending = writer.result().presentShards();
     int resumed = pending.cardinality();

@@ -6,21 +6,30 @@ import java.util.concurrent.Semaphore;
 final class MemoryGate {
   private static final int MEBIBYTE_BITS = 20;
 
-  private final Semaphore free;
+  private final Semaphore places;
+  private final Semaphore mebibytes;
   private final int total;
-  private final int least;
 
   /** Admits tasks up to {@code bytes} in all, and never more than {@code tasks} of them. */
   MemoryGate(long bytes, int tasks) {
-    least = (int) Math.max(1, (bytes >> MEBIBYTE_BITS) / tasks);
-    total = least * tasks;
-    free = new Semaphore(total, true);
+    total = (int) Math.max(1, bytes >> MEBIBYTE_BITS);
+    places = new Semaphore(tasks, true);
+    mebibytes = new Semaphore(total, true);
   }
 
   /** Waits for room, and returns what gives it back. A task larger than the gate runs alone. */
   Runnable enter(long bytes) throws InterruptedException {
-    int share = (int) Math.min(total, Math.max(least, bytes >> MEBIBYTE_BITS));
-    free.acquire(share);
-    return () -> free.release(share);
+    int share = (int) Math.min(total, bytes >> MEBIBYTE_BITS);
+    places.acquire();
+    try {
+      mebibytes.acquire(share);
+    } catch (InterruptedException e) {
+      places.release();
+      throw e;
+    }
+    return () -> {
+      mebibytes.release(share);
+      places.release();
+    };
   }
 }

@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.apache.spark.ExceptionFailure;
 import org.apache.spark.TaskFailedReason;
@@ -19,6 +20,7 @@ import org.apache.spark.scheduler.SparkListenerJobEnd;
 import org.apache.spark.scheduler.SparkListenerJobStart;
 import org.apache.spark.scheduler.SparkListenerStageSubmitted;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.scheduler.TaskInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +32,7 @@ final class Monitor extends SparkListener implements AutoCloseable {
   private static final String GROUP = "spark.jobGroup.id";
   private static final Set<String> THREAD_PROPERTIES =
       Set.of(GROUP, "spark.job.description", "spark.job.interruptOnCancel", "callSite.short");
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(30);
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(20);
 
   final String id = "ffconv-" + UUID.randomUUID();
   private final JavaSparkContext spark;
@@ -39,6 +41,7 @@ final class Monitor extends SparkListener implements AutoCloseable {
   private final Map<String, @Nullable String> callersProperties = new HashMap<>();
   private final Map<Integer, String> stageNames = new HashMap<>();
   private final Set<Integer> runningJobs = new HashSet<>();
+  private final Set<Long> runningTasks = new HashSet<>();
   private int endedJobs;
   private @Nullable InputException refusal;
 
@@ -74,12 +77,20 @@ final class Monitor extends SparkListener implements AutoCloseable {
   }
 
   @Override
+  public synchronized void onTaskStart(SparkListenerTaskStart event) {
+    if (stageNames.containsKey(event.stageId())) {
+      runningTasks.add(event.taskInfo().taskId());
+    }
+  }
+
+  @Override
   public synchronized void onTaskEnd(SparkListenerTaskEnd event) {
     String stage = stageNames.get(event.stageId());
     if (stage == null) {
       return;
     }
     TaskInfo task = event.taskInfo();
+    runningTasks.remove(task.taskId());
     log.add(task.executorId(), stage, task.launchTime(), task.finishTime(), task.successful());
     TaskMetrics metrics = event.taskMetrics();
     if (metrics != null) {
@@ -112,12 +123,25 @@ final class Monitor extends SparkListener implements AutoCloseable {
 
   /** Events arrive late, so this waits for the end of the given number of Spark jobs. */
   synchronized TaskLog.Summary summaryAfter(int jobs) throws InterruptedException {
-    long start = System.nanoTime();
-    // An overloaded Spark drops events, so the wait has a limit.
-    while (endedJobs < jobs && System.nanoTime() - start < PATIENCE_NANOS) {
-      wait(100);
-    }
+    await(() -> endedJobs >= jobs);
     return log.summary();
+  }
+
+  /** Lets the tasks of a failed job stop: Spark makes noise if it is shut down under them. */
+  synchronized void awaitStoppedTasks(int jobs) {
+    try {
+      await(() -> endedJobs >= jobs && runningTasks.isEmpty());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** An overloaded Spark drops events, so the wait has a limit. */
+  private void await(BooleanSupplier condition) throws InterruptedException {
+    long start = System.nanoTime();
+    while (!condition.getAsBoolean() && System.nanoTime() - start < PATIENCE_NANOS) {
+      wait(50);
+    }
   }
 
   static String firstLine(String text) {

@@ -107,8 +107,8 @@ final class Rounds {
   private void inRounds(
       PrimitiveIterator.OfInt shards, int count, int perRound, Consumer<int[]> round) {
     for (int left = count; left > 0; left -= perRound) {
-      round.accept(IntStream.generate(shards::nextInt).limit(Math.min(left, perRound)).toArray());
       submitted++;
+      round.accept(IntStream.generate(shards::nextInt).limit(Math.min(left, perRound)).toArray());
     }
   }
 

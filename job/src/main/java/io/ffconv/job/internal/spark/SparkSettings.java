@@ -11,7 +11,8 @@ public final class SparkSettings {
 
   /** As in scripts/environment.sh. Spark 4 adds the module itself; Spark 3.5 does not. */
   private static final String ENGINE_OPTIONS =
-      "--add-modules=jdk.incubator.vector -XX:CompileCommand=quiet"
+      "--add-modules=jdk.incubator.vector"
+          + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:CompileCommand=quiet"
           + " -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03"
           + " -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false";
 

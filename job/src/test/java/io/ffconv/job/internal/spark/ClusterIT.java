@@ -1,0 +1,197 @@
+package io.ffconv.job.internal.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.ffconv.InputException;
+import io.ffconv.job.internal.spark.Processes.Running;
+import io.ffconv.plan.internal.search.CompileOptions;
+import io.ffconv.plan.internal.search.Packing;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Faults on a standalone cluster of real processes. After each the result must be exact. */
+@Timeout(600)
+class ClusterIT {
+  private static final int BATCHES = 4;
+  private static final CompileOptions PAPER =
+      CompileOptions.builder().packing(Packing.PAPER).build();
+
+  /** These processes mostly start up, and the optimizing compiler would double their cost. */
+  private static final String QUICK_START = "-XX:TieredStopAtLevel=1";
+
+  @TempDir static Path root;
+  private static StandaloneCluster cluster;
+  private static Fixture fixture;
+
+  private Path traps;
+  private Processes processes;
+
+  @BeforeAll
+  static void startCluster() throws Exception {
+    cluster = new StandaloneCluster(root);
+    fixture = Fixture.create(root.resolve("files").toString(), PAPER, BATCHES);
+  }
+
+  @BeforeEach
+  void startWorkers() throws Exception {
+    cluster.keepTwoWorkers();
+    traps = Files.createTempDirectory(root, "traps");
+    processes = new Processes(traps);
+  }
+
+  @AfterEach
+  void stopDrivers() {
+    processes.close();
+  }
+
+  @AfterAll
+  static void stopCluster() {
+    cluster.close();
+  }
+
+  private List<String> sparkOptions(String... settings) {
+    String testClasses = Path.of("target/test-classes").toAbsolutePath().toString();
+    List<String> options =
+        new ArrayList<>(List.of("--master", cluster.url(), "--driver-class-path", testClasses));
+    Stream.concat(
+            Stream.of(
+                "spark.ui.enabled=false",
+                "spark.local.dir=" + traps,
+                "spark.executor.cores=1",
+                "spark.rpc.askTimeout=120s",
+                "spark.driver.extraJavaOptions=" + QUICK_START,
+                "spark.executor.extraJavaOptions=" + QUICK_START,
+                "spark.executor.extraClassPath=" + testClasses,
+                "spark.hadoop.fs.faulty.impl=" + FaultyFileSystem.class.getName(),
+                "spark.hadoop." + FaultyFileSystem.TRAPS + "=" + traps),
+            Stream.of(settings))
+        .forEach(setting -> options.addAll(List.of("--conf", setting)));
+    return options;
+  }
+
+  /** Starts a job, and returns once an attempt hangs in the commit of the given batch. */
+  private Running submitUntilStalled(int batch, String output, String split, String... settings)
+      throws Exception {
+    Files.createFile(traps.resolve(FaultyFileSystem.STALL + "batch-000000" + batch + "-0.shard"));
+    Running job =
+        processes.submit(
+            sparkOptions(settings), fixture, "faulty://" + fixture.path(output), "--split", split);
+    job.await(() -> Files.exists(traps.resolve(FaultyFileSystem.STALLED)));
+    return job;
+  }
+
+  private long stalledProcess() throws IOException {
+    return Long.parseLong(Files.readString(traps.resolve(FaultyFileSystem.STALLED)));
+  }
+
+  private static void assertExactAndTidy(String output) throws IOException {
+    fixture.assertExact(output);
+    try (Stream<Path> files = Files.walk(Path.of(fixture.path(output)))) {
+      assertThat(files.map(Path::toString))
+          .noneMatch(name -> name.endsWith(".tmp") || name.endsWith(".crc"));
+    }
+  }
+
+  @Test
+  void anExecutorIsKilledMidStageWithItsShuffleFiles() throws Exception {
+    Running job = submitUntilStalled(0, "executor", "layers", "spark.shuffle.io.maxRetries=0");
+    cluster.executor(stalledProcess()).destroyForcibly();
+    job.awaitExit(0);
+    assertExactAndTidy("executor");
+    assertThat(fixture.report("executor").get("unsuccessfulAttempts").asInt()).isPositive();
+  }
+
+  @Test
+  void aWorkerIsLost() throws Exception {
+    Running job = submitUntilStalled(1, "worker", "images");
+    cluster.workerOf(stalledProcess()).kill();
+    assertThat(job.awaitExit(0).errors()).contains("failed on executor");
+    assertExactAndTidy("worker");
+  }
+
+  @Test
+  void theDriverIsKilledAndResumed() throws Exception {
+    Running job = submitUntilStalled(BATCHES - 1, "driver", "images");
+    int shards = fixture.result("driver").manifest().shards();
+    job.await(() -> fixture.result("driver").presentShards().cardinality() == shards - 1);
+    ProcessHandle stalled = cluster.executor(stalledProcess());
+    job.kill();
+    stalled.destroyForcibly();
+    assertThatThrownBy(() -> fixture.decrypt("driver")).isInstanceOf(InputException.class);
+
+    processes
+        .submit(sparkOptions("spark.cores.max=1"), fixture, fixture.path("driver"), "--resume")
+        .awaitExit(0);
+    assertExactAndTidy("driver");
+    JsonNode report = fixture.report("driver");
+    assertThat(report.get("resumedShards").asInt()).isEqualTo(shards - 1);
+    assertThat(report.get("rotations").asInt()).isEqualTo(fixture.plan().summary().rotations());
+  }
+
+  @Test
+  void speculativeAttemptsBothCommit() throws Exception {
+    Running job =
+        submitUntilStalled(
+            0,
+            "twice",
+            "images",
+            "spark.speculation=true",
+            "spark.speculation.quantile=0.5",
+            "spark.speculation.multiplier=1",
+            "spark.speculation.efficiency.enabled=false");
+    job.awaitExit(0);
+    assertThat(traps.resolve(FaultyFileSystem.COMMITTED_TWICE)).exists();
+    assertExactAndTidy("twice");
+  }
+
+  @Test
+  void aWriteFails() throws Exception {
+    Files.createFile(traps.resolve(FaultyFileSystem.FAIL_WRITE));
+    Running job =
+        processes.submit(
+            sparkOptions("spark.cores.max=1"), fixture, "faulty://" + fixture.path("full"));
+    assertThat(job.awaitExit(0).errors())
+        .contains("No space left on device")
+        .doesNotContain("\tat ");
+    assertExactAndTidy("full");
+  }
+
+  @Test
+  void everyFileIsOnHdfsAndTheDriverOnAWorker() throws Exception {
+    try (MiniDFSCluster hdfs =
+        new MiniDFSCluster.Builder(new Configuration(), traps.resolve("hdfs").toFile()).build()) {
+      Fixture remote =
+          Fixture.create("hdfs://127.0.0.1:" + hdfs.getNameNodePort() + "/ffconv", PAPER, 2);
+      List<String> options =
+          sparkOptions(
+              "spark.standalone.submit.waitAppCompletion=true",
+              "spark.driver.memory=1g",
+              "spark.cores.max=1",
+              "spark.executor.extraJavaOptions=");
+      options.addAll(List.of("--deploy-mode", "cluster"));
+      processes.submit(options, remote, remote.path("scored")).awaitExit(0);
+      remote.assertExact("scored");
+      assertThat(remote.report("scored").get("vectorized").asBoolean()).isTrue();
+      assertThat(
+              hdfs.getFileSystem()
+                  .getFileStatus(new org.apache.hadoop.fs.Path("/ffconv/secret.key"))
+                  .getPermission())
+          .hasToString("rw-------");
+    }
+  }
+}

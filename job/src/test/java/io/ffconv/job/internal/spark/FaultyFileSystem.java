@@ -1,0 +1,98 @@
+package io.ffconv.job.internal.spark;
+
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.RawLocalFileSystem;
+import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.util.Progressable;
+
+/**
+ * The local disk under the scheme {@code faulty}, with faults that a test arms by creating files in
+ * a folder of traps. Each trap catches one process, once.
+ */
+public final class FaultyFileSystem extends RawLocalFileSystem {
+  static final String TRAPS = "faulty.traps";
+
+  /** The next shard's write fails after its header. */
+  static final String FAIL_WRITE = "fail-write";
+
+  /** With a shard's name added: its commit hangs until another attempt has committed it. */
+  static final String STALL = "stall-";
+
+  /** Holds the id of the process that hangs. */
+  static final String STALLED = "stalled";
+
+  /** Appears when the hanging attempt has committed as well. */
+  static final String COMMITTED_TWICE = "committed-twice";
+
+  @Override
+  public URI getUri() {
+    return URI.create("faulty:///");
+  }
+
+  @Override
+  public void setPermission(Path path, FsPermission permission) {
+    // Hadoop would start a chmod process for each file.
+  }
+
+  @Override
+  public FSDataOutputStream create(
+      Path path,
+      FsPermission permission,
+      boolean overwrite,
+      int buffer,
+      short replication,
+      long block,
+      Progressable progress)
+      throws IOException {
+    FSDataOutputStream out =
+        super.create(path, permission, overwrite, buffer, replication, block, progress);
+    if (!path.getParent().getName().endsWith("-0000") || !Files.deleteIfExists(trap(FAIL_WRITE))) {
+      return out;
+    }
+    return new FSDataOutputStream(
+        new FilterOutputStream(out) {
+          private int written;
+
+          @Override
+          public void write(int value) throws IOException {
+            if (written++ == 100) {
+              throw new IOException("No space left on device");
+            }
+            super.write(value);
+          }
+        },
+        null);
+  }
+
+  @Override
+  public boolean rename(Path source, Path target) throws IOException {
+    if (!Files.deleteIfExists(trap(STALL + target.getName()))) {
+      return super.rename(source, target);
+    }
+    byte[] content = Files.readAllBytes(pathToFile(source).toPath());
+    Files.move(
+        Files.writeString(trap("pid"), Long.toString(ProcessHandle.current().pid())),
+        trap(STALLED));
+    while (!pathToFile(target).exists()) {
+      Thread.interrupted();
+      LockSupport.parkNanos(Duration.ofMillis(2).toNanos());
+    }
+    Thread.interrupted();
+    // As on an object store, the late attempt replaces the early one.
+    Files.write(trap("late"), content);
+    boolean renamed = super.rename(new Path(trap("late").toString()), target);
+    Files.createFile(trap(COMMITTED_TWICE));
+    return renamed;
+  }
+
+  private java.nio.file.Path trap(String name) {
+    return java.nio.file.Path.of(getConf().get(TRAPS), name);
+  }
+}

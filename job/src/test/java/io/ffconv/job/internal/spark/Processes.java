@@ -1,0 +1,97 @@
+package io.ffconv.job.internal.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+
+/** Starts processes with their output in files, and ends them and their children on closing. */
+final class Processes implements AutoCloseable {
+  /** A checkout, or with -Dffconv.home an unpacked archive, whose Spark jars may be replaced. */
+  static final Path HOME =
+      Path.of(System.getProperty("ffconv.home", "..")).toAbsolutePath().normalize();
+
+  static final Path LIB = HOME.resolve(Files.exists(HOME.resolve("lib")) ? "lib" : "job/target");
+  static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
+  private final Path logs;
+  private final List<Process> started = new ArrayList<>();
+
+  record Running(Process process, Path out, Path err) {
+    String errors() throws IOException {
+      return Files.readString(err);
+    }
+
+    Running awaitExit(int status) throws IOException, InterruptedException {
+      int actual = process.waitFor();
+      assertThat(actual).as(errors()).isEqualTo(status);
+      return this;
+    }
+
+    /** Waits for a condition that this process brings about. */
+    void await(Callable<Boolean> condition) throws Exception {
+      while (!condition.call()) {
+        assertThat(process.isAlive() || condition.call()).as(errors()).isTrue();
+        Thread.sleep(50);
+      }
+    }
+
+    /** As a machine that loses power: nothing gets to clean up. */
+    void kill() {
+      killWithChildren(process);
+    }
+  }
+
+  Processes(Path logs) {
+    this.logs = logs;
+  }
+
+  Running start(List<String> command, Map<String, String> environment) throws IOException {
+    Path out = Files.createTempFile(logs, "process", ".out");
+    Path err = Files.createTempFile(logs, "process", ".err");
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(logs.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile());
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.startsWith("SPARK_") || name.startsWith("HADOOP_"));
+    builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+    builder.environment().put("SPARK_LOCAL_IP", "127.0.0.1");
+    builder.environment().putAll(environment);
+    Process process = builder.start();
+    started.add(process);
+    return new Running(process, out, err);
+  }
+
+  /** Runs submit.sh on a fixture's plan, keys and dataset. */
+  Running submit(List<String> sparkOptions, Fixture fixture, String output, String... jobOptions)
+      throws IOException {
+    List<String> command = new ArrayList<>(List.of(HOME.resolve("submit.sh").toString()));
+    command.addAll(sparkOptions);
+    command.addAll(
+        List.of(
+            "--", "--plan", fixture.path("server.plan"), "--keys", fixture.path("evaluation.key")));
+    command.addAll(List.of("--input", fixture.path("encrypted"), "--out", output));
+    command.addAll(List.of(jobOptions));
+    return start(command, Map.of());
+  }
+
+  private static void killWithChildren(Process process) {
+    List<ProcessHandle> children = process.descendants().toList();
+    process.destroyForcibly().onExit().join();
+    children.forEach(ProcessHandle::destroyForcibly);
+  }
+
+  @Override
+  public void close() {
+    started.forEach(Processes::killWithChildren);
+  }
+}
