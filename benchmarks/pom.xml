@@ -17,7 +17,7 @@
   <dependencies>
     <dependency>
       <groupId>io.ffconv</groupId>
-      <artifactId>he-engine</artifactId>
+      <artifactId>partitioner</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

@@ -30,12 +30,22 @@ final class CompareCommand implements Callable<Integer> {
   @Option(names = "--chart", paramLabel = "FILE", description = "Also draws the ratios, as SVG.")
   @Nullable Path chart;
 
+  @Option(
+      names = "--models",
+      paramLabel = "DIR",
+      description =
+          "Also times ffconv-tinynet.onnx, ffconv-widenet.onnx and cryptonets.onnx from here.")
+  @Nullable Path models;
+
   @Override
   public Integer call() throws IOException, InterruptedException, RunnerException {
     if (rounds < 1) {
       throw new IOException("--rounds must be at least 1");
     }
-    List<Suite> suites = List.of(new PrimitiveSuite());
+    List<Suite> suites = new ArrayList<>(List.of(new PrimitiveSuite()));
+    if (models != null) {
+      suites.add(new NetworkSuite(models));
+    }
     Timings peer = new Timings();
     for (int round = 1; round <= rounds; round++) {
       System.err.println("round " + round + " of " + rounds);

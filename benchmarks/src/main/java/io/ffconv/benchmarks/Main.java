@@ -1,5 +1,6 @@
 package io.ffconv.benchmarks;
 
+import io.ffconv.InputException;
 import java.io.IOException;
 import java.util.Arrays;
 import picocli.CommandLine;
@@ -10,9 +11,14 @@ import picocli.CommandLine.Command;
     name = "benchmarks/run",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    description = "Measures the engine on one thread.",
+    description = "Measures the engine and its plans on one thread.",
     footer = "  jmh      Passes the other arguments to JMH itself.",
-    subcommands = {CompareCommand.class, KernelsCommand.class})
+    subcommands = {
+      CompareCommand.class,
+      KernelsCommand.class,
+      LanesCommand.class,
+      PaperCommand.class
+    })
 public final class Main {
   private Main() {}
 
@@ -28,7 +34,7 @@ public final class Main {
     return new CommandLine(new Main())
         .setExecutionExceptionHandler(
             (failure, command, parsed) -> {
-              if (!(failure instanceof IOException)) {
+              if (!(failure instanceof IOException || failure instanceof InputException)) {
                 throw failure;
               }
               command.getErr().println("benchmarks: " + failure.getMessage());

@@ -9,19 +9,19 @@ import io.ffconv.he.internal.packing.backend.Footprint;
  * measured on the vector kernels. They are fixed, so that every machine makes the same plan.
  */
 public final class CostModel {
-  private static final double NTT_STAGE = 0.12;
+  private static final double NTT_STAGE = 0.135;
   private static final double WIDE_NTT_STAGE = 0.7;
   private static final double DECODE = 2.0;
-  private static final double READ_BYTE = 0.5;
-  private static final double FILL_SLOT = 4.0;
-  private static final double NEW_RESIDUE = 0.8;
-  private static final double MULTIPLY_ADD = 0.6;
-  private static final double CONVERT = 0.3;
-  private static final double PERMUTE = 1.0;
-  private static final double STRIP_COPY = 1.0;
-  private static final double STRIP_ROW = 0.15;
-  private static final double STRIP_SQUARE = 1.0;
-  private static final double STRIP_MULTIPLY_ADD = 0.05;
+  private static final double READ_BYTE = 0.3;
+  private static final double FILL_SLOT = 6.0;
+  private static final double NEW_RESIDUE = 0.6;
+  private static final double MULTIPLY_ADD = 0.65;
+  private static final double CONVERT = 0.25;
+  private static final double PERMUTE = 0.5;
+  private static final double STRIP_COPY = 1.3;
+  private static final double STRIP_ROW = 0.3;
+  private static final double STRIP_SQUARE = 0.75;
+  private static final double STRIP_MULTIPLY_ADD = 0.043;
   private static final double KEY_RESIDUE = 4.0;
 
   private final Moduli moduli;
@@ -104,9 +104,10 @@ public final class CostModel {
   private double circuits(Footprint step, int parts) {
     Footprint.CircuitWork work = step.circuits();
     double products = work.productsBefore() + work.productsAfter();
-    // A sum stays exact up to 2^52, so it takes weights totalling 2^(53 − bits) between reductions.
-    double reductions = Math.scalb(work.weightMass(), primeBits - 53) / Math.max(1, products);
-    double slowdown = Math.min(2.2, 1 + 5 * reductions);
+    // A sum stays exact up to 2^53, so it takes weights totalling 2^(54 − bits) between reductions.
+    // Where those are too frequent, residues are split in two.
+    double reductions = Math.scalb(work.weightMass(), primeBits - 54) / Math.max(1, products);
+    double slowdown = Math.min(2, 1 + 4 * reductions);
     return (work.productsBefore() * parts + work.productsAfter() * 3)
             * STRIP_MULTIPLY_ADD
             * slowdown

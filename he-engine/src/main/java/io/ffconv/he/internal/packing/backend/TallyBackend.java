@@ -6,6 +6,7 @@ import io.ffconv.he.internal.circuit.Gate;
 import io.ffconv.he.internal.circuit.Weights;
 import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.he.internal.packing.SlotVector;
+import io.ffconv.he.internal.ring.Tiles;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
@@ -19,9 +20,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs one step on noise bounds in place of ciphertexts, and notes its work and its keys. */
 public final class TallyBackend implements Backend<Growth> {
-  /** The matrix kernel computes this many rows at once. */
-  private static final int ROWS_AT_ONCE = 4;
-
   private record Norms(double largestSum, double largestLength, double mean) {}
 
   private final boolean freshInputs;
@@ -160,7 +158,7 @@ public final class TallyBackend implements Backend<Growth> {
     double mass = 0;
     long rows = 0;
     for (Block block : matrix.blocks()) {
-      int padded = (block.outputs().length + ROWS_AT_ONCE - 1) / ROWS_AT_ONCE * ROWS_AT_ONCE;
+      int padded = (block.outputs().length + Tiles.ROWS - 1) / Tiles.ROWS * Tiles.ROWS;
       double work = (double) padded * block.presentColumns();
       products += work;
       mass += work * norms(block.weights()).mean;

@@ -1,0 +1,171 @@
+package io.ffconv.benchmarks;
+
+import io.ffconv.he.internal.bfv.Ciphertext;
+import io.ffconv.he.internal.bfv.CiphertextCodec;
+import io.ffconv.he.internal.bfv.Context;
+import io.ffconv.he.internal.bfv.EvaluationKeys;
+import io.ffconv.he.internal.bfv.Evaluator;
+import io.ffconv.he.internal.packing.Counts;
+import io.ffconv.he.internal.packing.backend.BfvBackend;
+import io.ffconv.he.internal.packing.backend.MultiplierCache;
+import io.ffconv.he.internal.secret.Decryptor;
+import io.ffconv.he.internal.secret.SecretKey;
+import io.ffconv.model.internal.integer.IntegerEvaluator;
+import io.ffconv.model.internal.net.Network;
+import io.ffconv.model.internal.onnx.OnnxReader;
+import io.ffconv.plan.internal.ClientPlan;
+import io.ffconv.plan.internal.Meter;
+import io.ffconv.plan.internal.PlanSummary;
+import io.ffconv.plan.internal.Scorer;
+import io.ffconv.plan.internal.ServerPlan;
+import io.ffconv.plan.internal.owner.BatchEncryptor;
+import io.ffconv.plan.internal.owner.KeyMaker;
+import io.ffconv.plan.internal.program.Program;
+import java.math.BigInteger;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+/** Times plans on one thread, under real encryption, and checks what they decrypt to. */
+final class PlanTimer {
+  private final ServerPlan plan;
+  private final ClientPlan client;
+  private final List<byte[]> images = new ArrayList<>();
+  private final byte[] secretKey;
+  private final List<byte[]> evaluationKeys;
+
+  PlanTimer(ServerPlan plan) {
+    this.plan = plan;
+    client = plan.client();
+    Random random = new Random(1);
+    for (int i = 0; i < client.imagesPerBatch(); i++) {
+      byte[] pixels = new byte[client.input().size()];
+      random.nextBytes(pixels);
+      images.add(pixels);
+    }
+    try (KeyMaker keys = new KeyMaker(client)) {
+      secretKey = keys.secretKey();
+      evaluationKeys =
+          IntStream.range(0, client.evaluationKeyCount())
+              .parallel()
+              .mapToObj(keys::evaluationKey)
+              .toList();
+    }
+  }
+
+  static Network load(Path models, String name) {
+    return OnnxReader.read(models.resolve(name + ".onnx")).network();
+  }
+
+  /** What a batch did: each stage's operations under one modulus, and its seconds under all. */
+  record Run(List<Counts> counts, double[] seconds) {
+    double total() {
+      return Arrays.stream(seconds).sum();
+    }
+  }
+
+  /**
+   * The fastest of several runs of one batch, from stored ciphertexts to stored results. Every
+   * modulus takes the same work, so with fewer than all, their time is scaled up.
+   */
+  Run whole(int runs, int moduli, long cacheBytes) {
+    List<List<byte[]>> inputs = IntStream.range(0, moduli).mapToObj(this::encrypt).toList();
+    Scorer scorer = new Scorer(plan, evaluationKeys, cacheBytes);
+    List<Run> all = new ArrayList<>();
+    for (int run = 0; run < runs; run++) {
+      double[] seconds = new double[plan.stages().size()];
+      Counts[] counts = new Counts[seconds.length];
+      List<List<byte[]>> results = new ArrayList<>();
+      for (int modulus = 0; modulus < moduli; modulus++) {
+        long start = System.nanoTime();
+        long[] metered = {0};
+        Meter meter =
+            (stage, counted, nanos) -> {
+              counts[stage] = counted;
+              seconds[stage] += nanos * 1e-9 * client.moduli() / moduli;
+              metered[0] += nanos;
+            };
+        results.add(scorer.score(modulus, inputs.get(modulus)::get, meter));
+        // Encoding the result counts with the last stage.
+        seconds[seconds.length - 1] +=
+            (System.nanoTime() - start - metered[0]) * 1e-9 * client.moduli() / moduli;
+      }
+      check(results);
+      all.add(new Run(List.of(counts), seconds));
+    }
+    return Collections.min(all, Comparator.comparingDouble(Run::total));
+  }
+
+  private List<byte[]> encrypt(int modulus) {
+    try (BatchEncryptor encryptor = BatchEncryptor.withSecretKey(client, secretKey)) {
+      return IntStream.range(0, client.inputCiphertexts())
+          .parallel()
+          .mapToObj(i -> encryptor.encrypt(images, modulus, i))
+          .toList();
+    }
+  }
+
+  /** The first image's logits must be the integer reference's, under each modulus that ran. */
+  private void check(List<List<byte[]>> results) {
+    BigInteger[] expected = new IntegerEvaluator(plan.network()).logits(images.get(0));
+    Context context = new Context(client.parameters());
+    ClientPlan.Logits places = client.logits();
+    try (SecretKey secret = SecretKey.decode(context, secretKey)) {
+      Decryptor decryptor = new Decryptor(context, secret);
+      for (int modulus = 0; modulus < results.size(); modulus++) {
+        BigInteger t = BigInteger.valueOf(client.parameters().plainModuli().get(modulus));
+        for (int i = 0; i < expected.length; i++) {
+          byte[] result = results.get(modulus).get(places.ciphertexts()[i]);
+          long[] slots = decryptor.decrypt(CiphertextCodec.decode(context, result));
+          if (slots[client.lanes().slot(0, places.positions()[i])]
+              != expected[i].mod(t).longValue()) {
+            throw new IllegalStateException("a timed run gave a wrong logit");
+          }
+        }
+      }
+    }
+  }
+
+  /**
+   * Times each stage on as many of its atoms as take about {@code secondsEach}, and scales that up.
+   * Time does not depend on what a ciphertext holds, so one stands in for every input.
+   */
+  Run sampled(double secondsEach) {
+    Context context = new Context(client.parameters());
+    Evaluator evaluator = new Evaluator(context, 0, new EvaluationKeys(context, evaluationKeys));
+    long modulus = client.parameters().plainModuli().get(0);
+    BfvBackend backend = new BfvBackend(evaluator, modulus, client.lanes(), new MultiplierCache(0));
+    Ciphertext fresh;
+    try (BatchEncryptor encryptor = BatchEncryptor.withSecretKey(client, secretKey)) {
+      fresh = evaluator.decode(encryptor.encrypt(images, 0, 0));
+    }
+    Program program = plan.program();
+    double[] seconds = new double[program.steps().size()];
+    for (int i = 0; i < seconds.length; i++) {
+      Program.Scheduled step = program.steps().get(i);
+      Ciphertext dropped = evaluator.dropTo(fresh, step.level());
+      Ciphertext input = step.operation().parts() == 3 ? evaluator.square(dropped) : dropped;
+      double estimate = program.seconds(step, step.operation().footprint());
+      int atoms = step.step().atoms();
+      int sample = (int) Math.min(atoms, Math.ceil(atoms * secondsEach / estimate));
+      long start = System.nanoTime();
+      step.step()
+          .run(backend, index -> input, 0, sample)
+          .values()
+          .forEach(output -> release(backend, output, input));
+      seconds[i] = (System.nanoTime() - start) * 1e-9 * atoms / sample * client.moduli();
+    }
+    return new Run(plan.summary().rows().stream().map(PlanSummary.Row::counts).toList(), seconds);
+  }
+
+  private static void release(BfvBackend backend, Ciphertext output, Ciphertext input) {
+    if (!output.equals(input)) {
+      backend.release(output);
+    }
+  }
+}
