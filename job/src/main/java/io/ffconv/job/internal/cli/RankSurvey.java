@@ -91,7 +91,7 @@ record RankSurvey(String layer, Optional<Cost> whole, List<Row> rows) {
             .toList();
     return cheaper.isEmpty()
         ? "Factorizing this layer does not make the plan cheaper at any rank shown.\n"
-        : "Of these ranks, only " + String.join(", ", cheaper) + " make the plan cheaper.\n";
+        : "The plan is cheaper at these ranks: " + String.join(", ", cheaper) + "\n";
   }
 
   private static String percent(double value) {
