@@ -39,6 +39,7 @@ import picocli.CommandLine.Parameters;
       "  ffconv factorize net.onnx --layer 2 --input photos --plot ranks.svg",
       "  ffconv factorize net.onnx --layer 2 --rank 20 --out small.onnx"
     })
+@SuppressWarnings("NullAway.Init") // picocli sets the fields.
 final class FactorizeCommand extends Subcommand {
   @Parameters(paramLabel = "MODEL", description = "An ONNX model of linear layers and squares.")
   Path model;
