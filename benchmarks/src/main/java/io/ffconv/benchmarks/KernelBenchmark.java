@@ -1,6 +1,7 @@
 package io.ffconv.benchmarks;
 
 import io.ffconv.he.internal.circuit.Weights;
+import io.ffconv.he.internal.ring.BitPacking;
 import io.ffconv.he.internal.ring.Kernels;
 import io.ffconv.he.internal.ring.Panel;
 import io.ffconv.he.internal.ring.PrimeRing;
@@ -51,6 +52,7 @@ public class KernelBenchmark {
   private Panel panel;
   private Panel.Product product;
   private double[] biases;
+  private byte[] packed;
 
   @Setup
   public void setUp() {
@@ -60,6 +62,8 @@ public class KernelBenchmark {
     factors = Samples.uniformRows(ring, DOT_TERMS);
     weights = Arrays.copyOfRange(rows[0], Rows.FIRST, Rows.FIRST + CONVERSION_TERMS);
     out = Rows.allocate(DEGREE);
+    packed = new byte[BitPacking.bytes(ring)];
+    BitPacking.pack(ring, rows[0], packed, 0);
 
     Weights matrix = Samples.weights(ROWS, COLUMNS);
     int[] inputs = IntStream.range(0, COLUMNS).map(Panel::offset).toArray();
@@ -106,6 +110,11 @@ public class KernelBenchmark {
   @Benchmark
   public void splitMatrix() {
     panel.multiply(longestRing, 2, product, biases);
+  }
+
+  @Benchmark
+  public boolean unpack() {
+    return BitPacking.unpack(ring, packed, 0, out);
   }
 
   @Benchmark

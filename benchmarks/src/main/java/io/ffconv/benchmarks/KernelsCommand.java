@@ -36,7 +36,8 @@ final class KernelsCommand implements Callable<Integer> {
           new Kernel("base conversion", "convert", 2 * CONVERSION_TERMS * DEGREE),
           new Kernel("matrix product", "matrix", PRODUCTS),
           new Kernel("matrix product, split", "splitMatrix", 2 * PRODUCTS),
-          new Kernel("direct square", "square", 12 * COLUMNS * Panel.STRIP));
+          new Kernel("direct square", "square", 12 * COLUMNS * Panel.STRIP),
+          new Kernel("unpacking", "unpack", 0));
 
   @Override
   public Integer call() throws IOException, RunnerException {
@@ -63,12 +64,14 @@ final class KernelsCommand implements Callable<Integer> {
       double scalar = best.micros(kernel.method() + "scalar");
       System.out.printf(
           Locale.ROOT,
-          "| %s | %.1f | %.1f | %.1f | %.0f%% |%n",
+          "| %s | %.1f | %.1f | %.1f | %s |%n",
           kernel.label(),
           vector,
           scalar,
           scalar / vector,
-          100 * kernel.multiplications() / vector / peak);
+          kernel.multiplications() == 0
+              ? ""
+              : Math.round(100 * kernel.multiplications() / vector / peak) + "%");
     }
     return 0;
   }

@@ -48,7 +48,7 @@ final class Samples {
     KeyStream stream = new KeyStream(new byte[KeyStream.SEED_BYTES]);
     double[][] rows = Rows.allocate(count, ring.degree());
     for (double[] row : rows) {
-      stream.fillUniform(ring.modulus(), row);
+      stream.fillUniform(ring, row);
     }
     return rows;
   }

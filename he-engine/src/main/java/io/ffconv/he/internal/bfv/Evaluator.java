@@ -126,16 +126,20 @@ public final class Evaluator {
     multipliers.forEach(multiplier -> multiplier.requireFit(context, first));
     Basis data = context.data(first.level());
     double[][][] sum = pool.take(parts, data.size());
-    double[][] left = new double[count][];
-    double[][] right = new double[count][];
+    double[][] left = new double[PrimeRing.STREAMED_TERMS][];
+    double[][] right = new double[left.length][];
     for (int i = 0; i < data.size(); i++) {
       PrimeRing ring = data.ring(i);
-      for (int part = 0; part < parts; part++) {
-        for (int k = 0; k < count; k++) {
-          left[k] = rowOrZero(ciphertexts.get(k), part, i, ring);
-          right[k] = multipliers.get(k).row(i);
+      // A few terms at a time, so that their multipliers stay in the cache from part to part.
+      for (int from = 0; from < count; from += left.length) {
+        int terms = Math.min(left.length, count - from);
+        for (int part = 0; part < parts; part++) {
+          for (int k = 0; k < terms; k++) {
+            left[k] = rowOrZero(ciphertexts.get(from + k), part, i, ring);
+            right[k] = multipliers.get(from + k).row(i);
+          }
+          ring.dot(left, right, terms, from == 0 ? ring.zero() : sum[part][i], sum[part][i]);
         }
-        ring.dot(left, right, count, ring.zero(), sum[part][i]);
       }
     }
     return like(first, sum);

@@ -36,8 +36,8 @@ public record Header(Kind kind, int level, int polynomials, int index, long fact
     }
   }
 
-  /** A buffer with this header in it, and room for {@code bodyBytes} more. */
-  public ByteBuffer allocate(Context context, int bodyBytes) {
+  /** This header, and room for {@code bodyBytes} more. */
+  public byte[] allocate(Context context, int bodyBytes) {
     return ByteBuffer.allocate(BYTES + bodyBytes)
         .order(ByteOrder.LITTLE_ENDIAN)
         .put((byte) VERSION)
@@ -46,7 +46,8 @@ public record Header(Kind kind, int level, int polynomials, int index, long fact
         .put((byte) polynomials)
         .putInt(index)
         .putLong(factor)
-        .putLong(context.fingerprint());
+        .putLong(context.fingerprint())
+        .array();
   }
 
   /** Reads a header of these parameters and one of these kinds, or says what is wrong. */

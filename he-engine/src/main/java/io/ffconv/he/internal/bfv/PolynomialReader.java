@@ -29,9 +29,8 @@ public final class PolynomialReader {
   /** Fills the rows with the next stored polynomial. */
   public void read(double[][] rows) {
     for (int i = 0; i < rings.size(); i++) {
-      header.require(
-          BitPacking.unpack(rings.get(i).modulus(), bytes, position, rows[i]), "residue");
-      position += PolynomialWriter.bytes(rings.get(i));
+      header.require(BitPacking.unpack(rings.get(i), bytes, position, rows[i]), "residue");
+      position += BitPacking.bytes(rings.get(i));
     }
   }
 
@@ -41,7 +40,7 @@ public final class PolynomialReader {
       throw new IllegalStateException("there is no seed");
     }
     for (int i = 0; i < rings.size(); i++) {
-      uniform.fillUniform(rings.get(i).modulus(), rows[i]);
+      uniform.fillUniform(rings.get(i), rows[i]);
     }
   }
 }

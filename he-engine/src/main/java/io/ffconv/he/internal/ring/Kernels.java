@@ -48,6 +48,14 @@ public abstract class Kernels {
   /** out = the integer nearest Σ a[k]·w[k], summed in floating point, in order and unfused. */
   abstract void roundedSum(double[][] a, double[] w, double[] out);
 
+  /**
+   * Reads {@code count} fields of {@code width} bits, a multiple of eight, laid out as in {@link
+   * BitPacking}. Each is cut to the length of p and lessened by (p − 1)/2. Returns whether all are
+   * then centred.
+   */
+  abstract boolean unpack(
+      Modulus m, byte[] in, int offset, int width, double[] row, int from, int count);
+
   /** The lanes of a panel that one call of {@link #wholeTile} or {@link #splitTile} covers. */
   abstract int tileLanes(boolean split);
 

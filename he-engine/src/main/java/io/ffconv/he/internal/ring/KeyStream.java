@@ -44,14 +44,19 @@ public final class KeyStream {
   /**
    * Uniform residues: a word's low bits, as many as p has, less (p − 1)/2; skipped unless below p.
    */
-  public void fillUniform(Modulus modulus, double[] row) {
+  public void fillUniform(PrimeRing ring, double[] row) {
+    Modulus modulus = ring.modulus();
     int filled = Rows.FIRST;
     while (filled < row.length) {
       if (next == buffer.length) {
         refill();
       }
       int words = Math.min((buffer.length - next) / Long.BYTES, row.length - filled);
-      filled = accept(modulus, words, row, filled);
+      // Words are skipped very rarely if p is just below a power of two.
+      boolean allTaken =
+          words % BitPacking.STREAMS == 0
+              && ring.kernels().unpack(modulus, buffer, next, Long.SIZE, row, filled, words);
+      filled = allTaken ? filled + words : accept(modulus, words, row, filled);
       next += words * Long.BYTES;
     }
   }

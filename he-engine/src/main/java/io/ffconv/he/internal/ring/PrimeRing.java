@@ -6,7 +6,7 @@ package io.ffconv.he.internal.ring;
  */
 public final class PrimeRing {
   /** Keys and multipliers come from main memory, and the prefetcher follows only so many rows. */
-  private static final int STREAMED_TERMS = 4;
+  public static final int STREAMED_TERMS = 4;
 
   private final Modulus modulus;
   private final int degree;

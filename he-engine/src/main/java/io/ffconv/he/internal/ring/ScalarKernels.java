@@ -10,12 +10,14 @@ final class ScalarKernels extends Kernels {
 
   /** The centred residue of x, for |x| < 2^62. */
   static long reduce(Modulus m, long x) {
-    return m.center(x - (long) Math.rint((double) x * m.reciprocal()) * m.value());
+    long quotient = (long) Math.rint((double) x * m.reciprocal());
+    return m.center(x - quotient * m.value());
   }
 
   /** a·b less a multiple of p, below 2p in magnitude if |a·b| ≤ 2^51·p. Overflows cancel. */
   static long multiply(Modulus m, double a, double b) {
-    return (long) a * (long) b - (long) Math.rint(a * b * m.reciprocal()) * m.value();
+    long quotient = (long) Math.rint(a * b * m.reciprocal());
+    return ((long) a) * ((long) b) - quotient * m.value();
   }
 
   @Override
@@ -74,6 +76,24 @@ final class ScalarKernels extends Kernels {
       }
       out[i] = Math.rint(sum) + 0.0; // never −0
     }
+  }
+
+  @Override
+  boolean unpack(Modulus m, byte[] in, int offset, int width, double[] row, int from, int count) {
+    long mask = (1L << m.bits()) - 1;
+    long excess = 0;
+    for (int i = 0, bit = 0; i < count; i += BitPacking.STREAMS, bit += width) {
+      int first = offset + (bit >>> 6) * BitPacking.STRIDE;
+      int last = offset + ((bit + width - 1) >>> 6) * BitPacking.STRIDE;
+      for (int stream = 0; stream < BitPacking.STREAMS; stream++) {
+        long low = (long) KeyStream.WORD.get(in, first + stream * Long.BYTES) >>> bit;
+        long high = (long) KeyStream.WORD.get(in, last + stream * Long.BYTES) << 1 << ~bit;
+        long residue = ((low | high) & mask) - m.half();
+        excess |= m.half() - residue;
+        row[from + i + stream] = Rows.toDouble(residue);
+      }
+    }
+    return excess >= 0;
   }
 
   @Override

@@ -4,13 +4,13 @@ import static io.ffconv.he.internal.ring.NttOrder.BLOCK;
 import static io.ffconv.he.internal.ring.Rows.FIRST;
 import static io.ffconv.he.internal.ring.VectorKernels.EXACT;
 import static io.ffconv.he.internal.ring.VectorKernels.LANES;
+import static io.ffconv.he.internal.ring.VectorKernels.LONGS;
 import static io.ffconv.he.internal.ring.VectorKernels.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.SPECIES;
 
 import java.util.stream.IntStream;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.LongVector;
-import jdk.incubator.vector.VectorSpecies;
 
 /**
  * The passes of {@link VectorNtt} over the residues from {@code start} to {@code end}. Forward
@@ -27,8 +27,6 @@ import jdk.incubator.vector.VectorSpecies;
  */
 final class VectorButterflies {
   private static final int HALF = BLOCK / 2;
-
-  private static final VectorSpecies<Long> LONGS = SPECIES.withLanes(long.class);
 
   /**
    * Entry 8·bit + lane is all ones if the lane has that bit. Java 17 blends by masks more slowly.

@@ -1,8 +1,13 @@
 package io.ffconv.he.internal.ring;
 
 import static io.ffconv.he.internal.ring.Rows.FIRST;
+import static jdk.incubator.vector.VectorOperators.LSHL;
+import static jdk.incubator.vector.VectorOperators.LSHR;
 
+import jdk.incubator.vector.ByteVector;
 import jdk.incubator.vector.DoubleVector;
+import jdk.incubator.vector.LongVector;
+import jdk.incubator.vector.VectorOperators;
 import jdk.incubator.vector.VectorSpecies;
 
 /**
@@ -28,6 +33,8 @@ final class VectorKernels extends Kernels {
       DoubleVector.SPECIES_PREFERRED.length() > 8
           ? DoubleVector.SPECIES_512
           : DoubleVector.SPECIES_PREFERRED;
+  static final VectorSpecies<Long> LONGS = SPECIES.withLanes(long.class);
+  private static final VectorSpecies<Byte> BYTES = SPECIES.withLanes(byte.class);
   static final int LANES = SPECIES.length();
 
   /**
@@ -157,6 +164,30 @@ final class VectorKernels extends Kernels {
       EXACT.cast(sum0.add(r).sub(r)).intoArray(out, i);
       EXACT.cast(sum1.add(r).sub(r)).intoArray(out, i + LANES);
     }
+  }
+
+  // A field within one word reads that word twice, and the second copy lands above the mask.
+  @Override
+  boolean unpack(Modulus m, byte[] in, int offset, int width, double[] row, int from, int count) {
+    var mask = LongVector.broadcast(LONGS, (1L << m.bits()) - 1);
+    var largest = LongVector.broadcast(LONGS, m.value() - 1);
+    var exponent = LongVector.broadcast(LONGS, Double.doubleToRawLongBits(ROUNDER));
+    var origin = DoubleVector.broadcast(SPECIES, ROUNDER + (double) m.half());
+    var excess = LongVector.zero(LONGS);
+    for (int i = 0; i < count; i += LANES) {
+      int bit = (i >>> 3) * width;
+      int at = offset + (i & (BitPacking.STREAMS - 1)) * Long.BYTES;
+      var low =
+          ByteVector.fromArray(BYTES, in, at + (bit >>> 6) * BitPacking.STRIDE)
+              .reinterpretAsLongs();
+      var high =
+          ByteVector.fromArray(BYTES, in, at + ((bit + width - 1) >>> 6) * BitPacking.STRIDE)
+              .reinterpretAsLongs();
+      var value = low.lanewise(LSHR, bit).or(high.add(high).lanewise(LSHL, ~bit)).and(mask);
+      excess = largest.sub(value).or(excess);
+      EXACT.cast(value.or(exponent).reinterpretAsDoubles().sub(origin)).intoArray(row, from + i);
+    }
+    return LongVector.zero(LONGS).or(excess).reduceLanes(VectorOperators.OR) >= 0;
   }
 
   @Override

@@ -23,7 +23,7 @@ final class MaskedWriter {
 
   /** Overwrites the phase with b, which is public. */
   void write(PrimeRing ring, double[] phase, double[] secret) {
-    uniform.fillUniform(ring.modulus(), mask);
+    uniform.fillUniform(ring, mask);
     for (int i = Rows.FIRST; i < mask.length; i++) {
       mask[i] = -mask[i];
     }

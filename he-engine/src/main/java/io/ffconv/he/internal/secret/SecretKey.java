@@ -6,7 +6,6 @@ import io.ffconv.he.internal.bfv.Context;
 import io.ffconv.he.internal.bfv.Header;
 import io.ffconv.he.internal.ring.PrimeRing;
 import io.ffconv.he.internal.ring.Rows;
-import java.nio.ByteBuffer;
 import java.util.List;
 
 /** A uniform ternary polynomial s. Thread-safe until it is closed, which wipes it. */
@@ -50,12 +49,12 @@ public final class SecretKey implements AutoCloseable {
 
   /** The caller should wipe the result after use. */
   public byte[] encode() {
-    requireOpen();
-    ByteBuffer out = header(context).allocate(context, context.degree());
-    for (int i = FIRST; i < coefficients.length; i++) {
-      out.put((byte) coefficients[i]);
+    byte[] bytes = header(context).allocate(context, context.degree());
+    for (int i = 0; i < context.degree(); i++) {
+      bytes[Header.BYTES + i] = (byte) coefficients[FIRST + i];
     }
-    return out.array();
+    requireOpen();
+    return bytes;
   }
 
   private static Header header(Context context) {

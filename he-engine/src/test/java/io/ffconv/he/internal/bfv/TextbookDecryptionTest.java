@@ -23,8 +23,15 @@ class TextbookDecryptionTest {
   private static final int N = 4096;
   private static final int HEADER = 24;
   private static final Rotation ROTATION = new Rotation(7, true);
+
+  /** The second prime is far from a power of two, so expanding a seed skips many words. */
   private static final Parameters PARAMETERS =
-      Party.parameters(N, List.of(39, 37), List.of(33), 17);
+      new Parameters(
+          N,
+          List.of(549_755_731_969L, 103_079_165_953L),
+          List.of(8_589_852_673L),
+          List.of(114_689L));
+
   private static final BigInteger T = BigInteger.valueOf(PARAMETERS.plainModuli().get(0));
 
   private final Party party = new Party(PARAMETERS, ROTATION);
@@ -98,17 +105,18 @@ class TextbookDecryptionTest {
         ByteBuffer.wrap(aes.doFinal(new byte[64 * N])).order(ByteOrder.LITTLE_ENDIAN);
 
     BigInteger[][] parts = new BigInteger[seeded ? 2 : stored][N];
-    int at = 0;
+    int row = 0;
     for (int part = 0; part < parts.length; part++) {
       Arrays.fill(parts[part], BigInteger.ZERO);
       for (BigInteger p : primes) {
         BigInteger[] values = new BigInteger[N];
-        for (int position = 0; position < N; position++, at += p.bitLength()) {
-          long value = part < stored ? word(bits.get(at, at + p.bitLength())) : draw(stream, p);
+        for (int position = 0; position < N; position++) {
+          long value = part < stored ? field(bits, row, position, p.bitLength()) : draw(stream, p);
           int index = position / 16 * 16 + position % 8 * 2 + position / 8 % 2;
           values[Integer.reverse(index) >>> 20] =
               BigInteger.valueOf(value).subtract(p.shiftRight(1));
         }
+        row += N * p.bitLength();
         BigInteger inverseRoot = root(p).modInverse(p);
         BigInteger[] residues = twist(evaluate(values, inverseRoot.pow(2), p), inverseRoot, p);
         BigInteger unit =
@@ -121,8 +129,14 @@ class TextbookDecryptionTest {
     return parts;
   }
 
-  private static long word(BitSet bits) {
-    return bits.isEmpty() ? 0 : bits.toLongArray()[0];
+  private static long field(BitSet bits, int row, int position, int width) {
+    long value = 0;
+    for (int i = 0; i < width; i++) {
+      int inStream = position / 8 * width + i;
+      value |=
+          bits.get(row + inStream / 64 * 512 + position % 8 * 64 + inStream % 64) ? 1L << i : 0;
+    }
+    return value;
   }
 
   private static long draw(ByteBuffer stream, BigInteger p) {

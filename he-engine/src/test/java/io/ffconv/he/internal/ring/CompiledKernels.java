@@ -23,6 +23,7 @@ final class CompiledKernels {
   private final double[][] in;
   private final double[][] out;
   private final double[] weights;
+  private final byte[] packed;
   private final double[] fractions = {0x1p-49, -0x1.3p-48, 0x1.7p-47};
   private final Panel panel = new Panel(COLUMNS + Tiles.ROWS);
   private final Panel.Product product;
@@ -34,7 +35,9 @@ final class CompiledKernels {
         Stream.generate(() -> Exact.extreme(degree, ring.modulus().half(), random))
             .limit(5)
             .toArray(double[][]::new);
-    out = Rows.allocate(8, degree);
+    out = Rows.allocate(9, degree);
+    packed = new byte[BitPacking.bytes(ring)];
+    BitPacking.pack(ring, in[0], packed, 0);
     weights = Arrays.copyOfRange(in[0], degree - 5, degree);
     int[] inputs = IntStream.range(0, COLUMNS).map(Panel::offset).toArray();
     int[] outputs = IntStream.range(COLUMNS, COLUMNS + Tiles.ROWS).map(Panel::offset).toArray();
@@ -54,6 +57,7 @@ final class CompiledKernels {
     ring.dot(in, in, in.length, in[0], out[4]);
     ring.combine(in, weights, in[0], out[5]);
     ring.kernels().roundedSum(in, fractions, out[6]);
+    out[8][0] = BitPacking.unpack(ring, packed, 0, out[8]) ? 1 : 0;
     panel.multiply(ring, 2, product, weights);
     panel.square(ring, product.outputs());
     Arrays.fill(out[7], 0);

@@ -62,6 +62,12 @@ class KernelsTest {
               ring, i -> sum(count, k -> at(a[k], i).multiply(at(b[k], i))).add(at(addend, i))),
           out);
 
+      if (count <= Kernels.MAX_TERMS) {
+        double[] atOnce = Rows.allocate(N);
+        kernels.dot(ring.modulus(), a, b, 0, count, addend, atOnce);
+        assertArrayEquals(out, atOnce);
+      }
+
       double[] weights = IntStream.range(0, count).mapToDouble(k -> (double) (k - half)).toArray();
       ring.combine(a, weights, addend, out);
       assertArrayEquals(
@@ -115,20 +121,28 @@ class KernelsTest {
   @ParameterizedTest
   @MethodSource("primeLengths")
   void packedRowsAreTheDocumentedBitStream(Kernels kernels, int bits) {
-    Modulus p = Exact.ring(kernels, N, bits).modulus();
-    double[] row = Exact.extreme(N, p.half(), random);
-    byte[] packed = new byte[3 + N * bits / 8];
-    BitPacking.pack(p, row, packed, 3);
-    assertEquals(
-        sum(N, i -> at(row, i).add(big(p.half())).shiftLeft(i * bits)),
-        sum(packed.length - 3, i -> big(packed[3 + i] & 255).shiftLeft(8 * i)));
+    int n = 1024;
+    PrimeRing ring = Exact.ring(kernels, n, bits);
+    long half = ring.modulus().half();
+    double[] row = Exact.extreme(n, half, random);
+    byte[] packed = new byte[3 + n * bits / 8];
+    BitPacking.pack(ring, row, packed, 3);
+    for (int s = 0; s < 8; s++) {
+      int stream = s;
+      assertEquals(
+          sum(n / 8, i -> at(row, 8 * i + stream).add(big(half)).shiftLeft(i * bits)),
+          sum(
+              n * bits / 64,
+              i -> big(packed[3 + i / 8 * 64 + 8 * stream + i % 8] & 255).shiftLeft(8 * i)));
+    }
 
-    double[] unpacked = Rows.allocate(N);
-    assertTrue(BitPacking.unpack(p, packed, 3, unpacked));
+    double[] unpacked = Rows.allocate(n);
+    assertTrue(BitPacking.unpack(ring, packed, 3, unpacked));
     assertArrayEquals(row, unpacked);
-    row[row.length - 1] = (double) (p.half() + 1);
-    BitPacking.pack(p, row, packed, 3);
-    assertFalse(BitPacking.unpack(p, packed, 3, unpacked));
+    for (int wrong : new int[] {0, 501, n - 1}) {
+      BitPacking.pack(ring, Exact.row(n, i -> i == wrong ? half + 1 : half), packed, 3);
+      assertFalse(BitPacking.unpack(ring, packed, 3, unpacked));
+    }
   }
 
   private double[][] rows(int count, long bound) {

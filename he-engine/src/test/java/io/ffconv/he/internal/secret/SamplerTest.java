@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.ffconv.he.internal.ring.Kernels;
 import io.ffconv.he.internal.ring.KeyStream;
-import io.ffconv.he.internal.ring.Modulus;
 import io.ffconv.he.internal.ring.PlainRing;
+import io.ffconv.he.internal.ring.PrimeRing;
 import io.ffconv.he.internal.ring.Primes;
 import io.ffconv.he.internal.ring.Rows;
 import java.util.Arrays;
@@ -66,10 +66,11 @@ class SamplerTest {
 
   @Test
   void seedsExpandToUniformResiduesEvenIfHalfAreRejected() {
-    new KeyStream(Sampler.freshSeed()).fillUniform(new Modulus(17), row);
-    assertThat(samples().map(Math::abs).max()).hasValue(8);
-    assertFrequencies(-8, 8, value -> 1.0 / 17);
-    assertUncorrelated(24);
+    PrimeRing ring = new PrimeRing(128, 257, Kernels.preferred());
+    new KeyStream(Sampler.freshSeed()).fillUniform(ring, row);
+    assertThat(samples().map(Math::abs).max()).hasValue(128);
+    assertFrequencies(-128, 128, value -> 1.0 / 257);
+    assertUncorrelated(128 * 129 / 3.0);
   }
 
   @Test
@@ -82,11 +83,11 @@ class SamplerTest {
   }
 
   private void assertFrequencies(int from, int to, IntToDoubleFunction probability) {
-    int[] counts = new int[64];
-    samples().forEach(sample -> counts[32 + (int) sample]++);
+    int[] counts = new int[257];
+    samples().forEach(sample -> counts[128 + (int) sample]++);
     for (int value = from; value <= to; value++) {
       double expected = SAMPLES * probability.applyAsDouble(value);
-      assertThat((double) counts[32 + value])
+      assertThat((double) counts[128 + value])
           .as("count of %d", value)
           .isCloseTo(expected, within(6.5 * Math.sqrt(expected)));
     }
