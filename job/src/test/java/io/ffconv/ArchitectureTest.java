@@ -115,7 +115,12 @@ class ArchitectureTest {
             "io.ffconv.ModelCompiler",
             "io.ffconv.Prediction",
             "io.ffconv.ScoringJob",
-            "io.ffconv.Split");
+            "io.ffconv.Split",
+            "io.ffconv.he.BfvParameters",
+            "io.ffconv.he.Calculator",
+            "io.ffconv.he.EncryptedVector",
+            "io.ffconv.he.KeyOwner",
+            "io.ffconv.he.PublicKeys");
   }
 
   /** Follows every reference in our own classes, and a class's nested and permitted classes. */

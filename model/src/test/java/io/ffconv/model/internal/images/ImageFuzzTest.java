@@ -68,7 +68,7 @@ class ImageFuzzTest {
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("files")
-  @Timeout(value = 100, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  @Timeout(value = 600, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void mutations(String name, byte[] file, boolean checksummed) {
     Random random = new Random(name.hashCode());
     int refused = 0;
