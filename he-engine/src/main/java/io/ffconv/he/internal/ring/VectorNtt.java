@@ -68,65 +68,62 @@ final class VectorNtt implements Transform {
     return table;
   }
 
+  /** Depth first: a group's pass runs just before its first block is taken through the rest. */
   @Override
   public void forward(double[] in, double[] out) {
-    if (Integer.numberOfTrailingZeros(degree) % 2 == 1) {
-      forward(in, out, 0, degree);
-    } else {
+    int top = largestGroup(2 * BLOCK, degree);
+    int cached = largestGroup(2 * BLOCK, Math.min(degree, CACHED));
+    if (top < degree) {
       butterflies.forward2(in, out, degree / 2, forwardRoots[1]);
-      forward(out, out, 0, degree / 2);
-      forward(out, out, degree / 2, degree / 2);
+    }
+    for (int start = 0; start < degree; start += cached) {
+      for (int size = top; size > 2 * BLOCK; size /= 4) {
+        if ((start & (size - 1)) == 0) {
+          int end = start + Math.max(size, cached);
+          if (size == REDUCED_GROUP && reducesMidway && size < degree) {
+            butterflies.reduceFirstQuarters(out, start, end, size);
+          }
+          double[] source = size == degree ? in : out;
+          butterflies.forward4(
+              source, out, start, end, size, forwardRoots, (degree + start) / size);
+        }
+      }
+      lastStages(out, start, start + cached);
     }
   }
 
-  private void forward(double[] in, double[] out, int start, int size) {
-    int end = start + size;
-    butterflies.forward4(in, out, start, end, size, forwardRoots, (degree + start) / size);
-    if (size > CACHED) {
-      for (int quarter = start; quarter < end; quarter += size / 4) {
-        forward(out, out, quarter, size / 4);
-      }
-      return;
-    }
-    for (int group = size / 4; group > 2 * BLOCK; group /= 4) {
-      if (group == REDUCED_GROUP && reducesMidway) {
-        butterflies.reduceFirstQuarters(out, start, end, group);
-      }
-      butterflies.forward4(out, out, start, end, group, forwardRoots, (degree + start) / group);
-    }
+  private void lastStages(double[] a, int start, int end) {
     for (int lane = FIRST; lane < FIRST + BLOCK / 2; lane += VectorKernels.LANES) {
-      butterflies.forward32(out, start, end, forwardRoots, (degree + start) / (2 * BLOCK), lane);
+      butterflies.forward32(a, start, end, forwardRoots, (degree + start) / (2 * BLOCK), lane);
     }
     for (int stage = 2; stage >= 0; stage--) {
-      int bit = VectorButterflies.exchangeVectors(out, start, end, 1 << stage);
+      int bit = VectorButterflies.exchangeVectors(a, start, end, 1 << stage);
       for (int lane = FIRST; lane < FIRST + BLOCK / 2; lane += VectorKernels.LANES) {
-        butterflies.forwardLanes(out, start, end, bit, forwardLaneRoots[stage], lane, stage == 0);
+        butterflies.forwardLanes(a, start, end, bit, forwardLaneRoots[stage], lane, stage == 0);
       }
     }
   }
 
+  /** The mirror image: a group's pass runs just after its last block. */
   @Override
   public void inverse(double[] in, long scale, double[] out) {
-    if (Integer.numberOfTrailingZeros(degree) % 2 == 0) {
-      inverse(in, out, 0, degree);
-    } else {
-      inverse(in, out, 0, degree / 2);
-      inverse(in, out, degree / 2, degree / 2);
+    int top = largestGroup(BLOCK, degree);
+    int cached = Math.min(top, CACHED);
+    for (int end = cached; end <= degree; end += cached) {
+      firstStages(in, out, end - cached, end);
+      for (int size = 4 * BLOCK; size <= top && end % size == 0; size *= 4) {
+        int start = end - Math.max(size, cached);
+        butterflies.inverse4(out, start, end, size, inverseRoots, (degree + start) / size);
+      }
+    }
+    if (top < degree) {
       butterflies.inverse2(out, degree / 2, inverseRoots[1]);
     }
     long overDegree = -(modulus.value() / degree); // 1/N = −(p − 1)/N
     kernels.scale(modulus, out, (double) modulus.multiply(scale, overDegree), out);
   }
 
-  private void inverse(double[] in, double[] out, int start, int size) {
-    int end = start + size;
-    if (size > CACHED) {
-      for (int quarter = start; quarter < end; quarter += size / 4) {
-        inverse(in, out, quarter, size / 4);
-      }
-      butterflies.inverse4(out, start, end, size, inverseRoots, (degree + start) / size);
-      return;
-    }
+  private void firstStages(double[] in, double[] out, int start, int end) {
     for (int stage = 0; stage < inverseLaneRoots.length; stage++) {
       double[] source = stage == 0 ? in : out;
       int bit =
@@ -137,8 +134,10 @@ final class VectorNtt implements Transform {
             source, out, start, end, bit, inverseLaneRoots[stage], lane, stage == 2);
       }
     }
-    for (int group = 4 * BLOCK; group <= size; group *= 4) {
-      butterflies.inverse4(out, start, end, group, inverseRoots, (degree + start) / group);
-    }
+  }
+
+  /** The largest smallest·4^k within the limit. */
+  private static int largestGroup(int smallest, int limit) {
+    return Integer.numberOfTrailingZeros(limit / smallest) % 2 == 0 ? limit : limit / 2;
   }
 }
