@@ -74,6 +74,7 @@ esac
 # --driver-memory and spark.driver.memory both take precedence over this variable.
 case $master in
   local | local\[*)
+    ENGINE_OPTIONS+=(-XX:ObjectAlignmentInBytes=64) # Fewer vector loads straddle two cache lines.
     if [ -z "${SPARK_DRIVER_MEMORY:-}" ]; then
       SPARK_DRIVER_MEMORY=$("$JAVA" -XX:MaxRAMPercentage=50 -XX:+PrintFlagsFinal -version 2>/dev/null |
         awk '$2 == "MaxHeapSize" { m = int($4 / 1048576); print (m > 16384 ? 16384 : m) "m" }')

@@ -10,20 +10,18 @@ import java.util.function.BinaryOperator;
 /**
  * What tasks counted as they ran. A sum grows with the stages and executors, never with the tasks.
  *
- * @param estimatedSeconds the planner's estimate of the work done, which measures progress
  * @param engineNanos processor time within the engine, less that of reading its input
  * @param waitNanos time at the memory gate
  */
 public record Tally(
     Map<Integer, StageTally> stages,
     Map<String, Jvm> executors,
-    double estimatedSeconds,
     long engineNanos,
     long waitNanos,
     long bytesRead,
     long bytesWritten)
     implements Serializable {
-  public static final Tally NONE = new Tally(Map.of(), Map.of(), 0, 0, 0, 0, 0);
+  public static final Tally NONE = new Tally(Map.of(), Map.of(), 0, 0, 0, 0);
 
   /** One stage of the plan. */
   public record StageTally(long tasks, Set<String> executors, Operations operations, long nanos)
@@ -56,7 +54,6 @@ public record Tally(
     return new Tally(
         merge(stages, other.stages, StageTally::plus),
         merge(executors, other.executors, Jvm::span),
-        estimatedSeconds + other.estimatedSeconds,
         engineNanos + other.engineNanos,
         waitNanos + other.waitNanos,
         bytesRead + other.bytesRead,

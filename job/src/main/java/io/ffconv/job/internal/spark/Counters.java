@@ -5,13 +5,16 @@ import io.ffconv.job.internal.report.Tally;
 import java.io.Serializable;
 import org.apache.spark.SparkContext;
 import org.apache.spark.util.AccumulatorV2;
+import org.apache.spark.util.DoubleAccumulator;
 import org.apache.spark.util.LongAccumulator;
 
 /** Carries the tasks' tallies to the driver, and shows the main counts in the Spark UI. */
 final class Counters implements Serializable {
+  static final String WORK = "estimated seconds of work done";
   private static final long serialVersionUID = 1;
 
   private final TallyAccumulator tally = new TallyAccumulator();
+  private final DoubleAccumulator work;
   private final LongAccumulator rotations;
   private final LongAccumulator scalarMultiplies;
   private final LongAccumulator plainMultiplies;
@@ -20,6 +23,7 @@ final class Counters implements Serializable {
 
   Counters(SparkContext spark) {
     spark.register(tally);
+    work = spark.doubleAccumulator(WORK);
     rotations = spark.longAccumulator("rotations");
     scalarMultiplies = spark.longAccumulator("scalar multiplies");
     plainMultiplies = spark.longAccumulator("plaintext multiplies");
@@ -37,6 +41,16 @@ final class Counters implements Serializable {
     bytesRead.add(task.bytesRead());
   }
 
+  /** Notes progress, in the planner's seconds. Heartbeats carry it while the task still runs. */
+  void advance(double seconds) {
+    work.add(seconds);
+  }
+
+  /** On the driver, the work of the tasks that have succeeded. */
+  double workDone() {
+    return work.sum();
+  }
+
   /** On the driver, the sum over the tasks that have succeeded. */
   Tally total() {
     return tally.value();
@@ -45,7 +59,7 @@ final class Counters implements Serializable {
   private static final class TallyAccumulator extends AccumulatorV2<Tally, Tally> {
     private static final long serialVersionUID = 1;
 
-    /** One thread writes; heartbeats and the progress line read. */
+    /** One thread writes; heartbeats read. */
     private volatile Tally sum = Tally.NONE;
 
     @Override

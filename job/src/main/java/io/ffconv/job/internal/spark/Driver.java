@@ -26,6 +26,7 @@ import java.util.Optional;
 import java.util.PrimitiveIterator;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
+import java.util.function.DoubleSupplier;
 import org.apache.spark.api.java.JavaSparkContext;
 
 /** The job from start to end. Whatever can be refused is refused before the output is touched. */
@@ -136,7 +137,11 @@ public final class Driver {
 
     Schedule schedule = scheduler.schedule(pending.cardinality(), request.split());
     announce(schedule, resumed);
-    execute(schedule, pending.stream().iterator(), rounds, job.counters());
+    execute(
+        schedule,
+        pending.stream().iterator(),
+        rounds,
+        () -> job.counters().workDone() + monitor.workUnderWay());
 
     TaskLog.Summary tasks = monitor.summaryAfter(rounds.submitted());
     Duration wallTime = Duration.between(start, Instant.now());
@@ -155,7 +160,7 @@ public final class Driver {
   }
 
   private void execute(
-      Schedule schedule, PrimitiveIterator.OfInt pending, Rounds rounds, Counters counters) {
+      Schedule schedule, PrimitiveIterator.OfInt pending, Rounds rounds, DoubleSupplier workDone) {
     Dataflow flow = schedule.flow();
     double splitSeconds =
         flow.steps().stream()
@@ -166,7 +171,7 @@ public final class Driver {
     double total =
         schedule.wholeShards() * stages.stream().mapToDouble(Stage::seconds).sum()
             + schedule.splitShards() * splitSeconds;
-    Progress progress = new Progress(() -> counters.total().estimatedSeconds() / total, messages);
+    Progress progress = new Progress(() -> workDone.getAsDouble() / total, messages);
     try (progress) {
       rounds.scoreWhole(pending, schedule.wholeShards(), schedule.shardsPerTask());
       rounds.scoreSplit(pending, schedule);

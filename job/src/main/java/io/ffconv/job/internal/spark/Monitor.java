@@ -2,8 +2,10 @@ package io.ffconv.job.internal.spark;
 
 import io.ffconv.InputException;
 import io.ffconv.job.internal.report.TaskLog;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -15,7 +17,9 @@ import org.apache.spark.ExceptionFailure;
 import org.apache.spark.TaskFailedReason;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.executor.TaskMetrics;
+import org.apache.spark.scheduler.AccumulableInfo;
 import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerExecutorMetricsUpdate;
 import org.apache.spark.scheduler.SparkListenerJobEnd;
 import org.apache.spark.scheduler.SparkListenerJobStart;
 import org.apache.spark.scheduler.SparkListenerStageSubmitted;
@@ -23,6 +27,7 @@ import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.scheduler.TaskInfo;
 import org.jspecify.annotations.Nullable;
+import scala.Tuple4;
 
 /**
  * Watches the Spark jobs that this thread starts. It logs their tasks for the report, and cancels
@@ -41,7 +46,10 @@ final class Monitor extends SparkListener implements AutoCloseable {
   private final Map<String, @Nullable String> callersProperties = new HashMap<>();
   private final Map<Integer, String> stageNames = new HashMap<>();
   private final Set<Integer> runningJobs = new HashSet<>();
-  private final Set<Long> runningTasks = new HashSet<>();
+
+  /** The work that each running task had done at its last heartbeat. */
+  private final Map<Long, Double> runningTasks = new HashMap<>();
+
   private int endedJobs;
   private @Nullable InputException refusal;
 
@@ -79,8 +87,35 @@ final class Monitor extends SparkListener implements AutoCloseable {
   @Override
   public synchronized void onTaskStart(SparkListenerTaskStart event) {
     if (stageNames.containsKey(event.stageId())) {
-      runningTasks.add(event.taskInfo().taskId());
+      runningTasks.put(event.taskInfo().taskId(), 0.0);
     }
+  }
+
+  @Override
+  public synchronized void onExecutorMetricsUpdate(SparkListenerExecutorMetricsUpdate event) {
+    // accumUpdates(), whose declared type differs between Scala 2.12 and 2.13.
+    for (Object update : elements(event.productElement(1))) {
+      Tuple4<?, ?, ?, ?> task = (Tuple4<?, ?, ?, ?>) update;
+      for (Object element : elements(task._4())) {
+        AccumulableInfo counter = (AccumulableInfo) element;
+        if (counter.name().contains(Counters.WORK) && counter.update().isDefined()) {
+          runningTasks.replace((Long) task._1(), (Double) counter.update().get());
+        }
+      }
+    }
+  }
+
+  private static List<Object> elements(Object scalaCollection) {
+    List<Object> elements = new ArrayList<>();
+    for (var rest = ((scala.collection.Iterable<?>) scalaCollection).iterator(); rest.hasNext(); ) {
+      elements.add(rest.next());
+    }
+    return elements;
+  }
+
+  /** The work, in the planner's seconds, of the tasks that have yet to finish. */
+  synchronized double workUnderWay() {
+    return runningTasks.values().stream().mapToDouble(Double::doubleValue).sum();
   }
 
   @Override

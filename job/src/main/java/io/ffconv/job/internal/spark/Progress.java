@@ -32,7 +32,8 @@ final class Progress implements AutoCloseable {
     // Work that is redone after a lost executor counts twice.
     double done = Math.min(fractionDone, 0.99);
     String line = "%3s%% after %s".formatted((int) (100 * done), Units.duration(elapsedSeconds));
-    return done == 0
+    // The first tasks mostly measure start-up.
+    return done == 0 || (done < 0.05 && elapsedSeconds < 120)
         ? line
         : line
             + ", about "

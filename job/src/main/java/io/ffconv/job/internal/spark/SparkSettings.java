@@ -9,9 +9,9 @@ public final class SparkSettings {
   private static final String EXECUTOR_OPTIONS = "spark.executor.extraJavaOptions";
   private static final Pattern COLLECTOR = Pattern.compile("-XX:\\+Use\\w+GC\\b");
 
-  /** As in scripts/environment.sh. Spark 4 adds the module itself; Spark 3.5 does not. */
+  /** As submit.sh has them in local mode. Spark 4 adds the module itself; Spark 3.5 does not. */
   private static final String ENGINE_OPTIONS =
-      "--add-modules=jdk.incubator.vector"
+      "--add-modules=jdk.incubator.vector -XX:ObjectAlignmentInBytes=64"
           + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:CompileCommand=quiet"
           + " -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03"
           + " -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false";
@@ -46,6 +46,8 @@ public final class SparkSettings {
         .setIfMissing("spark.memory.fraction", "0.1")
         // Moving a task's input costs far less than leaving a core idle.
         .setIfMissing("spark.locality.wait", "0")
+        // Heartbeats carry the progress of long tasks.
+        .setIfMissing("spark.executor.heartbeatInterval", "5s")
         .setIfMissing("spark.ui.showConsoleProgress", "false");
   }
 }

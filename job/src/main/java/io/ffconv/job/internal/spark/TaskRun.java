@@ -8,11 +8,13 @@ import io.ffconv.job.internal.report.Tally;
 import io.ffconv.job.internal.schedule.Dataflow;
 import io.ffconv.job.internal.schedule.Scheduler;
 import io.ffconv.job.internal.storage.RecordFile;
+import io.ffconv.plan.internal.Meter;
 import io.ffconv.plan.internal.Stage;
 import io.ffconv.plan.internal.WorkUnit;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -37,7 +39,9 @@ final class TaskRun {
   private final Map<Integer, Tally.StageTally> stages = new HashMap<>();
   private final Assignment job;
   private final ExecutorState state;
-  private double estimatedSeconds;
+  private final BitSet fetched = new BitSet();
+  private double secondsPerFetch;
+  private double secondsFetched;
   private long engineNanos;
   private long waitNanos;
   private long bytesRead;
@@ -51,14 +55,17 @@ final class TaskRun {
   /** Takes each shard through the whole network, and commits it. */
   void scoreWhole(int[] shards) throws InterruptedException {
     enterGate(state.plan.summary().taskMemoryBytes());
+    List<Stage> plan = state.plan.stages();
+    Meter meter = (stage, counts, nanos) -> record(stage, counts, nanos, plan.get(stage).seconds());
     for (int shard : shards) {
       // An earlier attempt may have got this far.
-      if (context.attemptNumber() == 0 || !isCommitted(shard)) {
+      if (context.attemptNumber() > 0 && isCommitted(shard)) {
+        job.counters().advance(plan.stream().mapToDouble(Stage::seconds).sum());
+      } else {
+        secondsPerFetch = plan.get(0).seconds() / plan.get(0).inputCount();
         commit(
-            shard,
-            onDataset(shard, inputs -> state.scorer.score(modulus(shard), inputs, this::record)));
+            shard, onDataset(shard, inputs -> state.scorer.score(modulus(shard), inputs, meter)));
       }
-      estimatedSeconds += state.plan.stages().stream().mapToDouble(Stage::seconds).sum();
     }
     report();
   }
@@ -111,9 +118,10 @@ final class TaskRun {
   }
 
   private Map<Integer, byte[]> run(WorkUnit unit, int shard, Map<Integer, byte[]> values) {
+    Meter meter = (stage, counts, nanos) -> record(stage, counts, nanos, unit.seconds());
     Function<IntFunction<byte[]>, Map<Integer, byte[]>> work =
-        inputs -> state.scorer.run(unit, modulus(shard), inputs, this::record);
-    estimatedSeconds += unit.seconds();
+        inputs -> state.scorer.run(unit, modulus(shard), inputs, meter);
+    secondsPerFetch = unit.seconds() / unit.inputs().length;
     return unit.stage() == 0 ? onDataset(shard, work) : inEngine(() -> work.apply(from(values)));
   }
 
@@ -140,6 +148,12 @@ final class TaskRun {
     long start = cpuNanos();
     byte[] ciphertext = file.read(record);
     bytesRead += ciphertext.length;
+    // The first stage is often most of the work, and fetches its inputs as it goes.
+    if (!fetched.get(record)) {
+      fetched.set(record);
+      secondsFetched += secondsPerFetch;
+      job.counters().advance(secondsPerFetch);
+    }
     engineNanos -= cpuNanos() - start;
     return ciphertext;
   }
@@ -151,8 +165,11 @@ final class TaskRun {
     return outcome;
   }
 
-  private void record(int stage, Counts counts, long nanos) {
+  private void record(int stage, Counts counts, long nanos, double estimatedSeconds) {
     stopIfKilled();
+    job.counters().advance(estimatedSeconds - secondsFetched);
+    secondsFetched = 0;
+    fetched.clear();
     int tasks = stages.containsKey(stage) ? 0 : 1;
     stages.merge(
         stage,
@@ -183,13 +200,7 @@ final class TaskRun {
     job.counters()
         .add(
             new Tally(
-                stages,
-                Map.of(executor, jvm),
-                estimatedSeconds,
-                engineNanos,
-                waitNanos,
-                bytesRead,
-                bytesWritten));
+                stages, Map.of(executor, jvm), engineNanos, waitNanos, bytesRead, bytesWritten));
   }
 
   private void stopIfKilled() {

@@ -23,7 +23,6 @@ class ReportTest {
         0,
         0,
         0,
-        0,
         0);
   }
 
