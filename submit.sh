@@ -90,7 +90,7 @@ java_options+=" \"-Dlog4j2.configurationFile=$(printf %s "$FFCONV_HOME" | sed 's
 chosen="$driver_options $(setting spark.driver.defaultJavaOptions)"
 chosen+=" ${SPARK_SUBMIT_OPTS:-} ${JAVA_TOOL_OPTIONS:-} ${JDK_JAVA_OPTIONS:-}"
 collector='-XX:\+Use[A-Za-z0-9]+GC'
-[[ $chosen =~ $collector ]] || java_options+=" -XX:+UseParallelGC"
+[[ $chosen =~ $collector ]] || java_options+=" -XX:+UseG1GC -XX:G1HeapRegionSize=8m"
 export SPARK_SUBMIT_OPTS="$java_options ${SPARK_SUBMIT_OPTS:-}"
 
 arguments=(--name FFConv "${spark_options[@]}" --class io.ffconv.job.internal.spark.JobMain "$FFCONV_JAR" "$@")

@@ -44,7 +44,7 @@ public final class ScoringJob {
 
   /**
    * Adds the Spark settings that make the job fast, where you have not chosen otherwise: Kryo, and
-   * the Vector API and a throughput collector on the executors. Returns its argument.
+   * the Vector API and a suitable collector on the executors. Returns its argument.
    */
   public static SparkConf configure(SparkConf conf) {
     return SparkSettings.forSharedApplication(conf);

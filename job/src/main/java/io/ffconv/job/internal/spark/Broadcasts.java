@@ -9,13 +9,16 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.apache.spark.util.SerializableConfiguration;
 
-/** What every executor is sent once: the plan, the evaluation keys and Hadoop's settings. */
+/**
+ * What every executor is sent once: the plan, the evaluation keys and Hadoop's settings. Spark
+ * frees them once they are unreachable; destroying them would race with its shutdown.
+ */
 record Broadcasts(
     Broadcast<byte[]> plan,
     List<Broadcast<byte[][]>> keyPieces,
     List<Slot> keySlots,
     Broadcast<SerializableConfiguration> hadoop)
-    implements Serializable, AutoCloseable {
+    implements Serializable {
 
   /** Far below the 2 GB that one Spark block holds, and small enough to spill one at a time. */
   private static final long PIECE_BYTES = 32 << 20;
@@ -60,12 +63,5 @@ record Broadcasts(
         return keySlots.size();
       }
     };
-  }
-
-  @Override
-  public void close() {
-    plan.destroy();
-    keyPieces.forEach(Broadcast::destroy);
-    hadoop.destroy();
   }
 }

@@ -64,7 +64,7 @@ record Cluster(boolean local, int executors, int coresEach, long heapBytes, doub
   void requireRoom(Schedule schedule, Capacity capacity) {
     long lacking = schedule.peakTaskBytes() - capacity.taskBytes();
     if (lacking > 0) {
-      // A collector keeps up to a ninth of -Xmx to itself, and Spark's share grows with the heap.
+      // Some collectors keep a ninth of -Xmx to itself, and Spark's share grows with the heap.
       double needed = (heapBytes + lacking / (USABLE_SHARE - Math.min(0.6, sparkFraction))) * 9 / 8;
       throw new InputException(
           "a task needs %s of memory, but a heap of %s leaves %s beside Spark and the keys. Give spark-submit %s %dg (%s), or compile the plan for less task memory"

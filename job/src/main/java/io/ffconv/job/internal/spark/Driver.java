@@ -74,9 +74,8 @@ public final class Driver {
   }
 
   private JobSummary run() {
-    try (Monitor monitor = new Monitor(spark, messages, start.toEpochMilli());
-        Broadcasts broadcasts = broadcast()) {
-      Assignment job = assign(monitor.id, broadcasts);
+    try (Monitor monitor = new Monitor(spark, messages, start.toEpochMilli())) {
+      Assignment job = assign(monitor.id, broadcast());
       Rounds rounds = new Rounds(spark, job, capacity.cores());
       try {
         return score(job, rounds, monitor);

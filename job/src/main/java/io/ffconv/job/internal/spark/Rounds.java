@@ -13,6 +13,8 @@ import java.util.stream.IntStream;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaRDD;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.rdd.RDD;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Submits the work as a series of Spark jobs. Spark's scheduler keeps objects for every task of a
@@ -25,6 +27,7 @@ final class Rounds {
   private final Assignment job;
   private final int cores;
   private int submitted;
+  private @Nullable RDD<?> lastRound;
 
   Rounds(JavaSparkContext spark, Assignment job, int cores) {
     this.spark = spark;
@@ -60,6 +63,11 @@ final class Rounds {
   }
 
   private void scoreSplit(int[] shards, List<Integer> widths, List<Dataflow.Step> steps) {
+    // The final round's files are left to Spark: a request to remove them would race with its
+    // shutdown.
+    if (lastRound != null) {
+      lastRound.cleanShuffleDependencies(false);
+    }
     Assignment assignment = job;
     String description = "score " + range(shards) + " layer by layer";
     describe(description, steps.get(0).name());
@@ -79,7 +87,7 @@ final class Rounds {
                   received -> new TaskRun(assignment).runStep(widths, step, shards, received));
     }
     sent.foreach(nothing -> {});
-    sent.rdd().cleanShuffleDependencies(false);
+    lastRound = sent.rdd();
   }
 
   /** Has the executors read an earlier run's shards, and delete any that is not sound. */

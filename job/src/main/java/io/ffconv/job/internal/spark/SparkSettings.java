@@ -30,7 +30,8 @@ public final class SparkSettings {
     String own = conf.get(EXECUTOR_OPTIONS, "");
     String chosen = own + " " + conf.get("spark.executor.defaultJavaOptions", "");
     String engine = chosen.contains(ENGINE_OPTIONS) ? "" : ENGINE_OPTIONS;
-    String collector = COLLECTOR.matcher(chosen).find() ? "" : "-XX:+UseParallelGC";
+    String collector =
+        COLLECTOR.matcher(chosen).find() ? "" : "-XX:+UseG1GC -XX:G1HeapRegionSize=8m";
     return conf.set(EXECUTOR_OPTIONS, String.join(" ", engine, collector, own).strip());
   }
 
