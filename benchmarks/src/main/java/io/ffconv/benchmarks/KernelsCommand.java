@@ -21,7 +21,7 @@ import picocli.CommandLine.Command;
     name = "kernels",
     description = "Compares each vector kernel with its scalar twin and the core's peak.")
 final class KernelsCommand implements Callable<Integer> {
-  private static final int ROUNDS = 4;
+  private static final int ROUNDS = 6;
 
   /** Multiplications count those that the method needs, without its reductions. */
   private record Kernel(String label, String method, int multiplications) {}

@@ -53,6 +53,8 @@ public final class Panel {
     Kernels kernels = ring.kernels();
     Tiles.Schedule schedule = product.tiles().schedule(m.bits());
     int step = kernels.tileLanes(schedule.split());
+    cursor.constants[0] = (double) -m.value();
+    cursor.constants[1] = m.reciprocal();
     cursor.inputs = product.inputs();
     cursor.addends = product.addends();
     cursor.outputs = product.outputs();

@@ -11,7 +11,9 @@ public final class Rows {
   /** Above this, a double has no room left for lazy sums. */
   public static final int MAX_PRIME_BITS = 49;
 
-  private static final double ROUNDER = 0x1.8p52;
+  /** Adding this rounds anything below 2^51 in magnitude to an integer. */
+  static final double ROUNDER = 0x1.8p52;
+
   private static final long ROUNDER_BITS = Double.doubleToRawLongBits(ROUNDER);
 
   private Rows() {}

@@ -5,6 +5,10 @@ final class TileCursor {
   private static final int[] NONE = {};
 
   final double[] panel;
+
+  /** −p, 1/p and the rounding constant. */
+  final double[] constants = {0, 0, Rows.ROUNDER};
+
   int[] inputs = NONE;
   int[] addends = NONE;
   int[] outputs = NONE;

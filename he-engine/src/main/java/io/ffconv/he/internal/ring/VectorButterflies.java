@@ -2,10 +2,10 @@ package io.ffconv.he.internal.ring;
 
 import static io.ffconv.he.internal.ring.NttOrder.BLOCK;
 import static io.ffconv.he.internal.ring.Rows.FIRST;
+import static io.ffconv.he.internal.ring.Rows.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.EXACT;
 import static io.ffconv.he.internal.ring.VectorKernels.LANES;
 import static io.ffconv.he.internal.ring.VectorKernels.LONGS;
-import static io.ffconv.he.internal.ring.VectorKernels.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.SPECIES;
 
 import java.util.stream.IntStream;

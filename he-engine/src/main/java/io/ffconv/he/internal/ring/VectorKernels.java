@@ -1,6 +1,7 @@
 package io.ffconv.he.internal.ring;
 
 import static io.ffconv.he.internal.ring.Rows.FIRST;
+import static io.ffconv.he.internal.ring.Rows.ROUNDER;
 import static jdk.incubator.vector.VectorOperators.LSHL;
 import static jdk.incubator.vector.VectorOperators.LSHR;
 
@@ -44,7 +45,6 @@ final class VectorKernels extends Kernels {
    */
   static final Class<? extends DoubleVector> EXACT = DoubleVector.zero(SPECIES).getClass();
 
-  static final double ROUNDER = 0x1.8p52;
   private static final double ANCHOR = 0x1.8p101;
 
   @Override
@@ -177,12 +177,10 @@ final class VectorKernels extends Kernels {
     for (int i = 0; i < count; i += LANES) {
       int bit = (i >>> 3) * width;
       int at = offset + (i & (BitPacking.STREAMS - 1)) * Long.BYTES;
-      var low =
-          ByteVector.fromArray(BYTES, in, at + (bit >>> 6) * BitPacking.STRIDE)
-              .reinterpretAsLongs();
-      var high =
-          ByteVector.fromArray(BYTES, in, at + ((bit + width - 1) >>> 6) * BitPacking.STRIDE)
-              .reinterpretAsLongs();
+      int first = at + (bit >>> 6) * BitPacking.STRIDE;
+      int last = at + ((bit + width - 1) >>> 6) * BitPacking.STRIDE;
+      var low = ByteVector.fromArray(BYTES, in, first).reinterpretAsLongs();
+      var high = ByteVector.fromArray(BYTES, in, last).reinterpretAsLongs();
       var value = low.lanewise(LSHR, bit).or(high.add(high).lanewise(LSHL, ~bit)).and(mask);
       excess = largest.sub(value).or(excess);
       EXACT.cast(value.or(exponent).reinterpretAsDoubles().sub(origin)).intoArray(row, from + i);
@@ -197,12 +195,12 @@ final class VectorKernels extends Kernels {
 
   @Override
   void wholeTile(Modulus m, TileCursor at) {
-    VectorTiles.whole(m, at);
+    VectorTiles.whole(at);
   }
 
   @Override
   void splitTile(Modulus m, TileCursor at) {
-    VectorTiles.split(m, at);
+    VectorTiles.split(at);
   }
 
   @Override

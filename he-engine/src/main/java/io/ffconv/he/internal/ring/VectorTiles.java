@@ -2,7 +2,6 @@ package io.ffconv.he.internal.ring;
 
 import static io.ffconv.he.internal.ring.VectorKernels.EXACT;
 import static io.ffconv.he.internal.ring.VectorKernels.LANES;
-import static io.ffconv.he.internal.ring.VectorKernels.ROUNDER;
 import static io.ffconv.he.internal.ring.VectorKernels.SPECIES;
 
 import jdk.incubator.vector.DoubleVector;
@@ -10,12 +9,15 @@ import jdk.incubator.vector.DoubleVector;
 /**
  * The matrix product on a panel. Five rows of two vectors make ten sums, enough to hide the latency
  * of two FMA units and few enough for sixteen registers. See {@link VectorKernels} for the idioms.
+ *
+ * <p>The constants of a cut are read at an index that is always 0, though C2 cannot tell. It would
+ * otherwise keep them in registers throughout, and on AVX2 spill the sums, at 2.5 times the cost.
  */
 final class VectorTiles {
   private VectorTiles() {}
 
   /** One tile on two vectors of lanes. */
-  static void whole(Modulus m, TileCursor at) {
+  static void whole(TileCursor at) {
     double[] panel = at.panel;
     int lane = at.lane;
     int row = at.tile * Tiles.ROWS;
@@ -58,9 +60,10 @@ final class VectorTiles {
         a4 = x.fma(weight, a4);
         b4 = y.fma(weight, b4);
       }
-      var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
-      var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
-      var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+      int first = cut >>> 31;
+      var negP = DoubleVector.broadcast(SPECIES, at.constants[first]);
+      var inv = DoubleVector.broadcast(SPECIES, at.constants[first + 1]);
+      var r = DoubleVector.broadcast(SPECIES, at.constants[first + 2]);
       a0 = inv.fma(a0, r).sub(r).fma(negP, a0);
       b0 = inv.fma(b0, r).sub(r).fma(negP, b0);
       a1 = inv.fma(a1, r).sub(r).fma(negP, a1);
@@ -85,7 +88,7 @@ final class VectorTiles {
   }
 
   /** One tile on one vector of lanes, whose high and low halves are summed apart. */
-  static void split(Modulus m, TileCursor at) {
+  static void split(TileCursor at) {
     double[] panel = at.panel;
     int lane = at.lane;
     int row = at.tile * Tiles.ROWS;
@@ -131,9 +134,10 @@ final class VectorTiles {
         l4 = low.fma(weight, l4);
       }
       // One multiple of p, chosen for high + low, comes off the high sum: that is exact and small.
-      var negP = DoubleVector.broadcast(SPECIES, (double) -m.value());
-      var inv = DoubleVector.broadcast(SPECIES, m.reciprocal());
-      var r = DoubleVector.broadcast(SPECIES, ROUNDER);
+      int first = cut >>> 31;
+      var negP = DoubleVector.broadcast(SPECIES, at.constants[first]);
+      var inv = DoubleVector.broadcast(SPECIES, at.constants[first + 1]);
+      var r = DoubleVector.broadcast(SPECIES, at.constants[first + 2]);
       l0 = inv.fma(h0.add(l0), r).sub(r).fma(negP, h0).add(l0);
       l1 = inv.fma(h1.add(l1), r).sub(r).fma(negP, h1).add(l1);
       l2 = inv.fma(h2.add(l2), r).sub(r).fma(negP, h2).add(l2);
