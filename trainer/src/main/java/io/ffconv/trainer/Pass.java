@@ -108,12 +108,11 @@ final class Pass implements AutoCloseable {
 
   private NDArray linear(Block block, NDArray input, NDArray weights) {
     Geometry geometry = block.geometry();
-    NDArray centred =
-        block.centre().length == 0 ? input : input.sub(image(block.centre(), geometry.input()));
-    NDArray z =
-        geometry.equals(Geometry.dense(geometry.input(), geometry.outputChannels()))
-            ? multiply(geometry, centred, weights)
-            : convolve(geometry, centred, weights);
+    boolean dense = geometry.equals(Geometry.dense(geometry.input(), geometry.outputChannels()));
+    NDArray z = dense ? multiply(geometry, input, weights) : convolve(geometry, input, weights);
+    if (block.centre().length > 0) {
+      z = z.sub(multiply(geometry, image(block.centre(), geometry.input()), weights));
+    }
     return block.offset().length == 0 ? z : z.add(image(block.offset(), geometry.output()));
   }
 
@@ -121,10 +120,18 @@ final class Pass implements AutoCloseable {
     return manager.create(elements, new Shape(1, shape.channels(), shape.height(), shape.width()));
   }
 
+  /** Flattens channels last: activations and their gradients then keep one layout, uncopied. */
   private static NDArray multiply(Geometry geometry, NDArray input, NDArray weights) {
+    NDArray columns =
+        weights
+            .reshape(geometry.outputChannels(), geometry.input().channels(), -1)
+            .transpose(0, 2, 1)
+            .reshape(-1, geometry.filterSize())
+            .transpose();
     return input
+        .transpose(0, 2, 3, 1)
         .reshape(-1, geometry.filterSize())
-        .matMul(weights.reshape(-1, geometry.filterSize()).transpose())
+        .matMul(columns)
         .reshape(-1, geometry.outputChannels(), 1, 1);
   }
 

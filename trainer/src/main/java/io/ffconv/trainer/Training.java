@@ -24,6 +24,8 @@ final class Training {
   /** Guessing among a thousand classes costs 7. */
   private static final double HOPELESS_LOSS = 1000;
 
+  private static final double UNDAMPED_INPUTS = 500;
+
   private final Recipe recipe;
   private final Loss loss;
   private final Compression compression;
@@ -65,6 +67,14 @@ final class Training {
     return new Epoch(student, mean);
   }
 
+  /**
+   * Adam moves every weight by about the rate, so a logit moves in proportion to its inputs, and no
+   * normalization follows the last layer to take that back.
+   */
+  private static double damping(Block last) {
+    return Math.min(1, UNDAMPED_INPUTS / last.geometry().filterSize());
+  }
+
   private int boundary(int batch) {
     return (int) ((long) batch * examples.size() / steps);
   }
@@ -81,13 +91,15 @@ final class Training {
     if (!Double.isFinite(result.loss() + norm)) {
       throw new DivergedException("the loss or its gradient is no longer finite");
     }
+    Block last = student.blocks().get(student.blocks().size() - 1);
     float clipping = (float) (norm > recipe.clip ? recipe.clip / norm : 1);
     for (Pass.Gradient gradient : result.gradients()) {
       float[] values = gradient.values();
       for (int i = 0; i < values.length; i++) {
         values[i] *= clipping;
       }
-      recipe.optimizer.step(gradient, student.updates(), rate, recipe.weightDecay);
+      double own = gradient.parameter().equals(last.weights()) ? rate * damping(last) : rate;
+      recipe.optimizer.step(gradient, student.updates(), own, recipe.weightDecay);
     }
     return result.loss();
   }
