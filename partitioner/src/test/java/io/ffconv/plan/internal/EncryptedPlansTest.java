@@ -114,6 +114,27 @@ class EncryptedPlansTest {
     run.assertNoiseWithinBounds();
   }
 
+  /** The smallest prime with slots, and the paper's six. */
+  @ParameterizedTest
+  @ValueSource(
+      longs = {
+        65537,
+        1099511922689L,
+        576460752303439873L,
+        34359771137L,
+        34360754177L,
+        9007199255560193L,
+        9007199255658497L
+      })
+  void pinnedPlainModuliAreExact(long modulus) {
+    Network network =
+        RandomNetworks.chain(8, new Shape(1, 2, 1), 2, new int[] {1, 1, 1, 0}, SQUARE);
+    CompileOptions options =
+        CompileOptions.builder().pixelBits(2).weightBits(2).plainModuli(List.of(modulus)).build();
+    EncryptedRun run = run(Planner.compile(network, options), true);
+    run.assertExact(run.whole());
+  }
+
   @Test
   void fourSquaresAreExact() {
     int[] layer = {2, 1, 1, 0};

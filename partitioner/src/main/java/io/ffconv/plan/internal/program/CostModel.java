@@ -11,7 +11,7 @@ import io.ffconv.he.internal.packing.backend.Footprint;
 public final class CostModel {
   private static final double NTT_STAGE = 0.135;
   private static final double WIDE_NTT_STAGE = 0.7;
-  private static final double DECODE = 2.0;
+  private static final double DECODE = 1.1;
   private static final double READ_BYTE = 0.3;
   private static final double FILL_SLOT = 6.0;
   private static final double NEW_RESIDUE = 0.6;
@@ -22,7 +22,7 @@ public final class CostModel {
   private static final double STRIP_ROW = 0.3;
   private static final double STRIP_SQUARE = 0.75;
   private static final double STRIP_MULTIPLY_ADD = 0.043;
-  private static final double KEY_RESIDUE = 4.0;
+  private static final double KEY_RESIDUE = 3.0;
 
   private final Moduli moduli;
   private final int primeBits;

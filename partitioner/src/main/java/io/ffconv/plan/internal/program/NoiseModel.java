@@ -16,7 +16,9 @@ import java.util.Collections;
  */
 public final class NoiseModel {
   private static final double TAIL = 7.5;
-  private static final double ERROR_DEVIATION = 3.2;
+
+  /** The sampler's centred binomial has deviation 3.24, and lighter tails than a Gaussian. */
+  private static final double ERROR_DEVIATION = 3.25;
 
   /** Decryption refuses a ciphertext with less than this left. */
   private static final double BITS_TO_KEEP = 1;

@@ -2,6 +2,7 @@ package io.ffconv.he.internal.packing.step;
 
 import io.ffconv.he.internal.packing.SlotVector;
 import io.ffconv.he.internal.packing.backend.Backend;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
  * atom is one value.
  */
 public record DotProducts(int inputs, int outputs, int span, List<Value> values) implements Step {
+  /** This many values take each rotation in turn, so that its key is read from the cache. */
+  private static final int TOGETHER = 4;
+
   /**
    * One dot product.
    *
@@ -32,16 +36,22 @@ public record DotProducts(int inputs, int outputs, int span, List<Value> values)
   @Override
   public <C> void run(Backend<C> backend, Inputs<C> source, int from, int to, Sums<C> sums) {
     HeldInputs<C> held = new HeldInputs<>(source);
-    for (Value value : values.subList(from, to)) {
-      C products = backend.dot(value.sources.stream().map(held::get).toList(), value.filters);
-      Running<C> sum = Running.owning(backend, products);
-      if (span > 1) {
-        sum.become(PerCiphertext.fold(backend, products, 1, span));
+    for (int first = from; first < to; first += TOGETHER) {
+      List<Value> group = values.subList(first, Math.min(to, first + TOGETHER));
+      List<Running<C>> running = new ArrayList<>();
+      for (Value value : group) {
+        List<C> factors = value.sources.stream().map(held::get).toList();
+        running.add(Running.owning(backend, backend.dot(factors, value.filters)));
       }
-      if (value.mask != null) {
-        sum.become(backend.dot(List.of(sum.value()), List.of(value.mask)));
+      PerCiphertext.fold(backend, running, 1, span);
+      for (int i = 0; i < group.size(); i++) {
+        Running<C> sum = running.get(i);
+        SlotVector mask = group.get(i).mask;
+        if (mask != null) {
+          sum.become(backend.dot(List.of(sum.value()), List.of(mask)));
+        }
+        sums.add(group.get(i).output, sum.value());
       }
-      sums.add(value.output, sum.value());
     }
   }
 }

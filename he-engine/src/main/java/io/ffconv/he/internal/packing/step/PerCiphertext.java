@@ -57,7 +57,9 @@ public record PerCiphertext(int inputs, Action action) implements Step {
     if (action instanceof Action.Drop drop) {
       return backend.dropTo(value, drop.level());
     } else if (action instanceof Action.Fold fold) {
-      return fold(backend, value, fold.stride(), fold.span());
+      Running<C> sum = new Running<>(backend, value);
+      fold(backend, List.of(sum), fold.stride(), fold.span());
+      return sum.value();
     } else if (action instanceof Action.AddBias bias) {
       return backend.addPlain(value, bias.addends().get(index));
     }
@@ -66,14 +68,14 @@ public record PerCiphertext(int inputs, Action action) implements Step {
         : backend.square(value);
   }
 
-  /** Slot s becomes the sum of slots s, s + stride, … below s + span. */
-  static <C> C fold(Backend<C> backend, C value, int stride, int span) {
-    Running<C> sum = new Running<>(backend, value);
+  /** In each sum, slot s becomes the total of slots s, s + stride, … below s + span. */
+  static <C> void fold(Backend<C> backend, List<Running<C>> sums, int stride, int span) {
     for (int shift = stride; shift < span; shift *= 2) {
-      C rotated = backend.rotate(sum.value(), shift);
-      sum.become(backend.add(sum.value(), rotated));
-      backend.release(rotated);
+      for (Running<C> sum : sums) {
+        C rotated = backend.rotate(sum.value(), shift);
+        sum.become(backend.add(sum.value(), rotated));
+        backend.release(rotated);
+      }
     }
-    return sum.value();
   }
 }
