@@ -153,7 +153,7 @@ class EncryptedPlansTest {
         RandomNetworks.chain(
             6, new Shape(3, 224, 224), 5, new int[] {4, 4, 2, 1}, SQUARE, new int[] {4, 4, 4, 0});
     ServerPlan plan = Planner.compile(network, CompileOptions.builder().build());
-    List<byte[]> image = RandomNetworks.images(new Random(1), network.input(), 1);
+    List<byte[]> image = List.of(RandomNetworks.picture(new Random(1), network.input()));
     EncryptedRun run = new EncryptedRun(plan, image, false);
     List<List<byte[]>> results = run.whole();
     run.assertExact(results);

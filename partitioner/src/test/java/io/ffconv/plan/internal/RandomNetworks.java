@@ -110,6 +110,18 @@ public final class RandomNetworks {
     return new Linear(name, geometry, weights, bias);
   }
 
+  /** Waves with some grain: like a photograph, which is what weights are rounded for. */
+  public static byte[] picture(Random random, Shape shape) {
+    byte[] pixels = new byte[shape.size()];
+    for (int i = 0; i < pixels.length; i++) {
+      int channel = i / shape.area();
+      int row = i % shape.area() / shape.width();
+      double wave = Math.sin((i % shape.width()) / 9.0 + channel) * Math.cos(row / 13.0);
+      pixels[i] = (byte) (120 + 100 * wave + random.nextInt(16));
+    }
+    return pixels;
+  }
+
   /** The first is white, which drives sums to their extremes. */
   public static List<byte[]> images(Random random, Shape shape, int count) {
     List<byte[]> images = new ArrayList<>();
