@@ -35,8 +35,7 @@ public final class Sequencer {
       Layout layout = layer.output().layout();
       for (Step step : own) {
         String leaves = step.outputs() == layout.ciphertexts() ? layout.describe() : "";
-        steps.add(
-            new Named(layer.name(), leaves, step, isPaper(layer.recipe())));
+        steps.add(new Named(layer.name(), leaves, step, isPaper(layer.recipe())));
       }
     }
     relinearize(steps);
@@ -97,7 +96,8 @@ public final class Sequencer {
     List<Named> result = new ArrayList<>();
     for (Named named : steps) {
       int last = result.size() - 1;
-      if (last >= 0 && !named.paper
+      if (last >= 0
+          && !named.paper
           && result.get(last).step instanceof Slotwise before
           && named.step instanceof Slotwise after) {
         Slotwise both = merged.computeIfAbsent(List.of(before, after), pair -> before.then(after));
