@@ -35,8 +35,8 @@ record Cluster(boolean local, int executors, int coresEach, long heapBytes, doub
             .toJavaRDD()
             .map(task -> Runtime.getRuntime().maxMemory())
             .collect();
-    // The status tracker lists the driver too.
-    int present = Math.max(1, spark.statusTracker().getExecutorInfos().length - 1);
+    // The status tracker lists the driver too. In Spark 3.5 only the Scala one lists executors.
+    int present = Math.max(1, spark.sc().statusTracker().getExecutorInfos().length - 1);
     int each =
         conf.getInt("spark.executor.cores", Math.max(1, spark.defaultParallelism() / present));
     int wanted =
