@@ -14,18 +14,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
-/**
- * The stored form of an integer network. Numbers are big-endian ints unless stated.
- *
- * <pre>
- * network: channels, height, width, pixelBits, layer count, layers, a double for each logit
- * layer:   kind (byte: 0 linear, 1 square), name (length, UTF-8), and if linear:
- *          output channels, groups, vertical axis, horizontal axis,
- *          bytes of a weight (byte: 1, 2 or 4), the signed weights, a bias for each output element
- * axis:    kernel, stride, dilation, padding before, padding after
- * bias:    length (unsigned short; 0 repeats the previous bias), two's complement bytes
- * </pre>
- */
+/** The stored form of an integer network, as docs/planner.md specifies it. */
 public final class IntegerNetworkCodec {
   private static final int LINEAR = 0;
   private static final int SQUARE = 1;
