@@ -35,7 +35,7 @@ final class Chart {
     add(
         "<text x='12' y='22' font-size='15' font-weight='bold'>The peer's time over FFConv's</text>");
     add(
-        "<text x='12' y='40' fill='#555'>One thread, logarithmic scale. A tick marks each target.</text>");
+        "<text x='12' y='40' fill='#555'>One thread, logarithmic scale. A tick marks each target. Network baselines are estimates.</text>");
     for (int power = lowest; power <= highest; power++) {
       double x = position(Math.scalb(1.0, power));
       add("<path d='M%.1f %dV%d' stroke='%s'/>", x, TOP, bottom, power == 0 ? "#555" : "#ddd");
