@@ -1,8 +1,8 @@
 package io.ffconv.job.internal.client;
 
+import io.ffconv.model.internal.net.Logits;
 import io.ffconv.plan.internal.ClientPlan;
 import java.math.BigInteger;
-import java.util.stream.IntStream;
 
 /**
  * One image's result.
@@ -19,8 +19,6 @@ public record Scored(long number, String id, long position, double[] logits, boo
 
   /** The index of the greatest logit; the first, if several are equal. */
   public int predictedClass() {
-    return IntStream.range(0, logits.length)
-        .reduce((best, i) -> logits[i] > logits[best] ? i : best)
-        .orElseThrow();
+    return Logits.largest(logits);
   }
 }

@@ -2,6 +2,7 @@ package io.ffconv.model.internal.lowrank;
 
 import io.ffconv.model.internal.net.Layer;
 import io.ffconv.model.internal.net.Linear;
+import io.ffconv.model.internal.net.Logits;
 import io.ffconv.model.internal.net.Network;
 import io.ffconv.model.internal.net.Shape;
 import java.util.ArrayList;
@@ -19,7 +20,7 @@ public record Probe(List<byte[]> images, double[] mean, double[] std, int[] clas
   public static Probe labelledBy(
       Network network, List<byte[]> images, double[] mean, double[] std) {
     Probe probe = new Probe(images, mean, std, new int[images.size()]);
-    Arrays.parallelSetAll(probe.classes, i -> largest(probe.evaluate(network, i)));
+    Arrays.parallelSetAll(probe.classes, i -> Logits.largest(probe.evaluate(network, i)));
     return probe;
   }
 
@@ -28,7 +29,7 @@ public record Probe(List<byte[]> images, double[] mean, double[] std, int[] clas
     return percent(
         IntStream.range(0, classes.length)
             .parallel()
-            .filter(i -> largest(evaluate(network, i)) == classes[i])
+            .filter(i -> Logits.largest(evaluate(network, i)) == classes[i])
             .count());
   }
 
@@ -54,7 +55,7 @@ public record Probe(List<byte[]> images, double[] mean, double[] std, int[] clas
               for (int r = 0; r < ranks.length; r++) {
                 Network tail = tails.get(r);
                 double[] logits = tail.evaluate(Arrays.copyOf(responses, tail.input().size()));
-                right.addAndGet(r, largest(logits) == classes[i] ? 1 : 0);
+                right.addAndGet(r, Logits.largest(logits) == classes[i] ? 1 : 0);
               }
             });
     return IntStream.range(0, ranks.length).mapToDouble(r -> percent(right.get(r))).toArray();
@@ -98,13 +99,5 @@ public record Probe(List<byte[]> images, double[] mean, double[] std, int[] clas
       input[i] = (pixel - mean[i / area % mean.length]) / std[i / area % std.length];
     }
     return network.evaluate(input);
-  }
-
-  private static int largest(double[] logits) {
-    int best = 0;
-    for (int i = 1; i < logits.length; i++) {
-      best = logits[i] > logits[best] ? i : best;
-    }
-    return best;
   }
 }

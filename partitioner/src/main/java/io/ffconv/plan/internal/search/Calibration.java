@@ -6,6 +6,7 @@ import io.ffconv.model.internal.integer.IntegerNetwork;
 import io.ffconv.model.internal.integer.Quantizer;
 import io.ffconv.model.internal.net.Layer;
 import io.ffconv.model.internal.net.Linear;
+import io.ffconv.model.internal.net.Logits;
 import io.ffconv.model.internal.net.Network;
 import java.math.BigInteger;
 import java.util.ArrayList;
@@ -76,19 +77,11 @@ final class Calibration {
                   Arrays.setAll(values, k -> logits[k].doubleValue() * network.logitScales()[k]);
                   return values.length == 1
                       ? Math.abs(values[0] - floats.get(i)[0]) > tolerance
-                      : largest(values) != largest(floats.get(i));
+                      : Logits.largest(values) != Logits.largest(floats.get(i));
                 })
             .limit(allowed + 1)
             .count();
     return misses <= allowed;
-  }
-
-  private static int largest(double[] values) {
-    int best = 0;
-    for (int i = 1; i < values.length; i++) {
-      best = values[i] > values[best] ? i : best;
-    }
-    return best;
   }
 
   /** The bits of the widest logit seen, sign aside. */
