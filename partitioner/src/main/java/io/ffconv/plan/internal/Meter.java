@@ -5,4 +5,7 @@ import io.ffconv.he.internal.packing.Counts;
 /** Hears what each stage did, counted as it ran. */
 public interface Meter {
   void record(int stage, Counts counts, long nanos);
+
+  /** Hears how far a stage, or a unit of it, has come. It may throw to stop the work. */
+  default void progress(int stage, Counts soFar) {}
 }

@@ -6,16 +6,22 @@ import io.ffconv.he.internal.bfv.CiphertextCodec;
 import io.ffconv.he.internal.bfv.Context;
 import io.ffconv.he.internal.bfv.EvaluationKeys;
 import io.ffconv.he.internal.bfv.Evaluator;
+import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.he.internal.packing.backend.Backend;
 import io.ffconv.he.internal.packing.backend.BfvBackend;
 import io.ffconv.he.internal.packing.backend.CountingBackend;
 import io.ffconv.he.internal.packing.backend.MultiplierCache;
 import io.ffconv.he.internal.packing.step.Inputs;
 import io.ffconv.plan.internal.program.Program;
+import java.lang.ref.SoftReference;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.Deque;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -27,8 +33,11 @@ public final class Scorer {
   private final EvaluationKeys keys;
   private final MultiplierCache cache;
 
-  /** Evaluators own scratch memory, so there are only as many as have run at once. */
-  private final Deque<Evaluator> idle = new ArrayDeque<>();
+  /**
+   * Evaluators own scratch memory: there are only as many as have run at once, and a large task may
+   * take the memory of those that are idle.
+   */
+  private final Deque<SoftReference<Evaluator>> idle = new ArrayDeque<>();
 
   /** Decodes the keys, in one pass over the list. */
   public Scorer(ServerPlan plan, List<byte[]> evaluationKeys, long plaintextCacheBytes) {
@@ -51,15 +60,25 @@ public final class Scorer {
   public List<byte[]> score(int modulus, IntFunction<byte[]> inputs, Meter meter) {
     return withEvaluator(
         modulus,
-        evaluator ->
-            program
-                .run(
-                    backend(evaluator, modulus),
-                    decoding(evaluator, 0, inputs),
-                    (stage, counts, nanos, outputs) -> meter.record(stage, counts, nanos))
-                .stream()
-                .map(this::encode)
-                .toList());
+        evaluator -> {
+          Decoded source = new Decoded(evaluator, 0, inputs);
+          Program.Observer<Ciphertext> observer =
+              new Program.Observer<>() {
+                @Override
+                public void stepEnded(
+                    int step, Counts counts, long nanos, List<Ciphertext> outputs) {
+                  source.recycleAllBut(outputs);
+                  meter.record(step, counts, nanos);
+                }
+
+                @Override
+                public void progress(int step, Counts soFar) {
+                  meter.progress(step, soFar);
+                }
+              };
+          return encodeAndRecycle(
+              evaluator, program.run(backend(evaluator, modulus), source, observer));
+        });
   }
 
   /** What one unit adds to each of its outputs. */
@@ -69,15 +88,16 @@ public final class Scorer {
         modulus,
         evaluator -> {
           long start = System.nanoTime();
-          CountingBackend<Ciphertext> backend = new CountingBackend<>(backend(evaluator, modulus));
-          Inputs<Ciphertext> source = decoding(evaluator, unit.stage(), inputs);
+          CountingBackend<Ciphertext> backend =
+              new CountingBackend<>(
+                  backend(evaluator, modulus), soFar -> meter.progress(unit.stage(), soFar));
+          Decoded source = new Decoded(evaluator, unit.stage(), inputs);
+          Map<Integer, Ciphertext> sums =
+              program.steps().get(unit.stage()).step().run(backend, source, unit.from(), unit.to());
+          Iterator<byte[]> encoded = encodeAndRecycle(evaluator, sums.values()).iterator();
+          source.recycleAllBut(List.of());
           Map<Integer, byte[]> outputs = new TreeMap<>();
-          program
-              .steps()
-              .get(unit.stage())
-              .step()
-              .run(backend, source, unit.from(), unit.to())
-              .forEach((output, value) -> outputs.put(output, encode(value)));
+          sums.keySet().forEach(output -> outputs.put(output, encoded.next()));
           meter.record(unit.stage(), backend.counts(), System.nanoTime() - start);
           return outputs;
         });
@@ -86,19 +106,25 @@ public final class Scorer {
   /** The sum of two partial results. */
   public byte[] add(int modulus, byte[] a, byte[] b) {
     return withEvaluator(
-        modulus, evaluator -> encode(evaluator.add(decode(evaluator, a), decode(evaluator, b))));
+        modulus,
+        evaluator -> {
+          List<Ciphertext> terms = List.of(decode(evaluator, a), decode(evaluator, b));
+          Ciphertext sum = evaluator.add(terms.get(0), terms.get(1));
+          terms.forEach(evaluator::recycle);
+          return encodeAndRecycle(evaluator, List.of(sum)).get(0);
+        });
   }
 
   private <T> T withEvaluator(int modulus, Function<Evaluator, T> work) {
     Evaluator spare;
     synchronized (idle) {
-      spare = idle.poll();
+      spare = idle.isEmpty() ? null : idle.pop().get();
     }
     Evaluator evaluator =
         spare == null ? new Evaluator(context, modulus, keys) : spare.forModulus(modulus);
     T result = work.apply(evaluator);
     synchronized (idle) {
-      idle.push(evaluator);
+      idle.push(new SoftReference<>(evaluator));
     }
     return result;
   }
@@ -108,30 +134,52 @@ public final class Scorer {
     return new BfvBackend(evaluator, plainModulus, program.lanes(), cache);
   }
 
-  private Inputs<Ciphertext> decoding(Evaluator evaluator, int stage, IntFunction<byte[]> encoded) {
-    Program.Scheduled step = program.steps().get(stage);
-    return new Inputs<>() {
-      @Override
-      public Ciphertext get(int index) {
-        Ciphertext value = decode(evaluator, encoded.apply(index));
-        if (value.level() != step.level() || value.parts() != step.operation().parts()) {
-          throw new InputException("ciphertext " + index + " is not what the plan expects there");
-        }
-        return value;
-      }
-
-      @Override
-      public void done(Ciphertext value) {
-        evaluator.recycle(value);
-      }
-    };
-  }
-
   private static Ciphertext decode(Evaluator evaluator, byte[] bytes) {
     return EngineFaults.refusing("a ciphertext", () -> evaluator.decode(bytes));
   }
 
-  private byte[] encode(Ciphertext value) {
-    return CiphertextCodec.encode(context, value);
+  /** Recycles last, since a step may give one value as several outputs. */
+  private List<byte[]> encodeAndRecycle(Evaluator evaluator, Collection<Ciphertext> values) {
+    List<byte[]> encoded =
+        values.stream().map(value -> CiphertextCodec.encode(context, value)).toList();
+    values.forEach(evaluator::recycle);
+    return encoded;
+  }
+
+  /** A stage's inputs, decoded as it asks for them. */
+  private final class Decoded implements Inputs<Ciphertext> {
+    private final Evaluator evaluator;
+    private final Program.Scheduled step;
+    private final IntFunction<byte[]> encoded;
+    private final Set<Ciphertext> held = new HashSet<>();
+
+    Decoded(Evaluator evaluator, int stage, IntFunction<byte[]> encoded) {
+      this.evaluator = evaluator;
+      this.step = program.steps().get(stage);
+      this.encoded = encoded;
+    }
+
+    @Override
+    public Ciphertext get(int index) {
+      Ciphertext value = decode(evaluator, encoded.apply(index));
+      if (value.level() != step.level() || value.parts() != step.operation().parts()) {
+        throw new InputException("ciphertext " + index + " is not what the plan expects there");
+      }
+      held.add(value);
+      return value;
+    }
+
+    @Override
+    public void done(Ciphertext value) {
+      held.remove(value);
+      evaluator.recycle(value);
+    }
+
+    /** Ends the stage, which may have passed some inputs on as they are. */
+    void recycleAllBut(List<Ciphertext> outputs) {
+      outputs.forEach(held::remove);
+      held.forEach(evaluator::recycle);
+      held.clear();
+    }
   }
 }

@@ -17,20 +17,18 @@ public final class Stage {
   private final int index;
   private final Program.Scheduled scheduled;
   private final Operation operation;
+  private final double seconds;
 
   Stage(Program program, int index) {
     this.program = program;
     this.index = index;
     scheduled = program.steps().get(index);
     operation = scheduled.operation();
+    seconds = program.seconds(scheduled, operation.footprint());
   }
 
   public String name() {
     return operation.layer() + ": " + operation.step().operation();
-  }
-
-  public int inputCount() {
-    return operation.step().inputs();
   }
 
   public int outputCount() {
@@ -39,7 +37,12 @@ public final class Stage {
 
   /** An estimate, for one batch and one plaintext modulus. */
   public double seconds() {
-    return program.seconds(scheduled, operation.footprint());
+    return seconds;
+  }
+
+  /** The total of its counts, for one batch and one plaintext modulus. */
+  public long operations() {
+    return operation.footprint().counts().total();
   }
 
   public long inputCiphertextBytes() {
@@ -82,6 +85,14 @@ public final class Stage {
                 scheduled.level())
             + outputs * outputCiphertextBytes();
     double seconds = program.seconds(scheduled, footprint);
-    return new WorkUnit(index, from, to, tally.inputs(), tally.outputs(), seconds, memory);
+    return new WorkUnit(
+        index,
+        from,
+        to,
+        tally.inputs(),
+        tally.outputs(),
+        footprint.counts().total(),
+        seconds,
+        memory);
   }
 }

@@ -6,7 +6,15 @@ package io.ffconv.plan.internal;
  *
  * @param from the first atom of the stage's step
  * @param to one past the last
+ * @param operations the total of its counts
  * @param seconds an estimate, as is {@code memoryBytes}
  */
 public record WorkUnit(
-    int stage, int from, int to, int[] inputs, int[] outputs, double seconds, long memoryBytes) {}
+    int stage,
+    int from,
+    int to,
+    int[] inputs,
+    int[] outputs,
+    long operations,
+    double seconds,
+    long memoryBytes) {}

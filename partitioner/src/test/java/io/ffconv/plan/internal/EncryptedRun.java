@@ -83,7 +83,8 @@ public final class EncryptedRun {
           for (int index : unit.inputs()) {
             declared.put(index, inputs.apply(index));
           }
-          Map<Integer, byte[]> parts = scorer.run(unit, modulus, declared::get, (s, c, n) -> {});
+          Map<Integer, byte[]> parts =
+              scorer.run(unit, modulus, declared::get, new UnitMeter(unit));
           assertThat(parts.keySet())
               .containsExactly(Arrays.stream(unit.outputs()).boxed().toArray(Integer[]::new));
           for (Map.Entry<Integer, byte[]> part : parts.entrySet()) {
@@ -95,6 +96,31 @@ public final class EncryptedRun {
       results.add(List.copyOf(sums.values()));
     }
     return results;
+  }
+
+  /**
+   * Progress must rise, and be heard after every rotation of the unit, up to the declared total.
+   */
+  private static final class UnitMeter implements Meter {
+    private final WorkUnit unit;
+    private Counts heard = Counts.NONE;
+
+    UnitMeter(WorkUnit unit) {
+      this.unit = unit;
+    }
+
+    @Override
+    public void progress(int stage, Counts soFar) {
+      assertThat(soFar.total()).isBetween(heard.total(), unit.operations());
+      heard = soFar;
+    }
+
+    @Override
+    public void record(int stage, Counts counts, long nanos) {
+      assertThat(counts.total()).isEqualTo(unit.operations());
+      assertThat(heard.rotations()).isEqualTo(counts.rotations());
+      assertThat(heard.plainMultiplies()).isEqualTo(counts.plainMultiplies());
+    }
   }
 
   public List<BigInteger[]> decrypt(List<List<byte[]>> results) {

@@ -105,11 +105,6 @@ public final class Evaluator {
     return new Multiplier(context, modulusIndex, rows);
   }
 
-  /** A noiseless zero that can be added to {@code a}. */
-  public Ciphertext zeroLike(Ciphertext a) {
-    return like(own(a), pool.zeros(a.parts(), a.level()));
-  }
-
   public Ciphertext multiplyPlain(Ciphertext a, Multiplier multiplier) {
     return dot(List.of(a), List.of(multiplier));
   }
@@ -163,7 +158,9 @@ public final class Evaluator {
     return own(a).parts() == 2
         ? copy(a)
         : like(
-            a, KeySwitch.apply(context, pool, a, List.of(keys.relinearization(a.level()))).get(0));
+            a,
+            KeySwitch.apply(context, pool, List.of(a), List.of(keys.relinearization(a.level())))
+                .get(0));
   }
 
   public Ciphertext rotate(Ciphertext a, Rotation rotation) {
@@ -178,12 +175,25 @@ public final class Evaluator {
     Iterator<double[][][]> rotated =
         needed.isEmpty()
             ? Collections.emptyIterator()
-            : KeySwitch.apply(context, pool, a, needed).iterator();
+            : KeySwitch.apply(context, pool, List.of(a), needed).iterator();
     List<Ciphertext> results = new ArrayList<>();
     for (Rotation rotation : rotations) {
       results.add(rotation.isIdentity() ? copy(a) : like(a, rotated.next()));
     }
     return results;
+  }
+
+  /**
+   * One rotation, not the identity, of ciphertexts that can be added. They share its key's reads.
+   */
+  public List<Ciphertext> rotateEach(List<Ciphertext> values, Rotation rotation) {
+    requireAddable(values);
+    values.forEach(this::linear);
+    Ciphertext first = values.get(0);
+    List<SwitchingKey> key = List.of(keys.rotation(rotation, first.level()));
+    return KeySwitch.apply(context, pool, values, key).stream()
+        .map(rows -> like(first, rows))
+        .toList();
   }
 
   /** Switches to the first {@code level} data primes, rounding to nearest. */

@@ -11,7 +11,8 @@ import java.util.List;
  * One hybrid key switch of a ciphertext's last part: splits it into centred digits, takes their dot
  * product with each key, divides by the special primes if there are any, and adds the other parts.
  *
- * <p>A rotation switches first and permutes after, so the digits serve every key unpermuted.
+ * <p>A rotation switches first and permutes after, so the digits serve every key unpermuted. A key
+ * is larger than the cache, so several sources take its rows for one prime before any goes on.
  */
 final class KeySwitch {
   private final Context context;
@@ -22,8 +23,14 @@ final class KeySwitch {
   private final int digitPrimes;
   private final Basis[] digits;
   private final double[][][] terms;
+  private final List<SwitchingKey> keys;
+  private final boolean divides;
 
-  private KeySwitch(Context context, RowPool pool, Ciphertext source) {
+  /** By key, part and prime. */
+  private final double[][][][] sums;
+
+  private KeySwitch(Context context, RowPool pool, Ciphertext source, List<SwitchingKey> keys) {
+    this.keys = keys;
     this.context = context;
     this.pool = pool;
     this.source = source;
@@ -32,6 +39,8 @@ final class KeySwitch {
     this.digitPrimes = context.parameters().digitPrimes();
     this.digits = new Basis[context.parameters().digits(level)];
     this.terms = new double[digits.length][][];
+    this.divides = context.special().size() > 0;
+    this.sums = new double[keys.size()][2][level + context.special().size()][];
     for (int j = 0; j < digits.length; j++) {
       digits[j] = context.dataRange(j * digitPrimes, Math.min(level, (j + 1) * digitPrimes));
       terms[j] = pool.take(digits[j].terms());
@@ -39,41 +48,45 @@ final class KeySwitch {
     }
   }
 
-  /** The two parts of the result under each key. */
+  /** The two parts of each result, source by source and then key by key. Sources share a level. */
   static List<double[][][]> apply(
-      Context context, RowPool pool, Ciphertext source, List<SwitchingKey> keys) {
-    return new KeySwitch(context, pool, source).apply(keys);
-  }
-
-  private List<double[][][]> apply(List<SwitchingKey> keys) {
-    List<PrimeRing> rings = context.keyRings(level);
-    boolean divides = rings.size() > level;
-    List<double[][][]> sums = new ArrayList<>();
-    keys.forEach(key -> sums.add(new double[2][rings.size()][]));
-    double[][] scratch = pool.take(digits.length);
+      Context context, RowPool pool, List<Ciphertext> sources, List<SwitchingKey> keys) {
+    List<KeySwitch> switches =
+        sources.stream().map(source -> new KeySwitch(context, pool, source, keys)).toList();
+    List<PrimeRing> rings = context.keyRings(sources.get(0).level());
+    double[][] scratch = pool.take(switches.get(0).digits.length);
     for (int i = 0; i < rings.size(); i++) {
-      PrimeRing ring = rings.get(i);
-      double[][] lifted = lift(i, ring, scratch);
-      for (int k = 0; k < keys.size(); k++) {
-        for (int part = 0; part < 2; part++) {
-          double[][] sum = sums.get(k)[part];
-          sum[i] = pool.take();
-          double[] addend = divides ? ring.zero() : keptRow(part, i, ring);
-          ring.dot(lifted, keys.get(k).digits(part, i, level), lifted.length, addend, sum[i]);
-          if (!divides) {
-            permute(keys.get(k), sum, i);
-          }
-        }
+      for (KeySwitch each : switches) {
+        each.multiply(i, rings.get(i), scratch);
       }
     }
     pool.release(scratch);
-    pool.release(terms);
-    if (divides) {
-      for (int k = 0; k < keys.size(); k++) {
-        dropSpecialPrimes(keys.get(k), sums.get(k));
+    List<double[][][]> results = new ArrayList<>();
+    switches.forEach(each -> results.addAll(each.finish()));
+    return results;
+  }
+
+  private void multiply(int prime, PrimeRing ring, double[][] scratch) {
+    double[][] lifted = lift(prime, ring, scratch);
+    for (int k = 0; k < keys.size(); k++) {
+      for (int part = 0; part < 2; part++) {
+        double[][] sum = sums[k][part];
+        sum[prime] = pool.take();
+        double[] addend = divides ? ring.zero() : keptRow(part, prime, ring);
+        ring.dot(lifted, keys.get(k).digits(part, prime, level), lifted.length, addend, sum[prime]);
+        if (!divides) {
+          permute(keys.get(k), sum, prime);
+        }
       }
     }
-    return sums;
+  }
+
+  private List<double[][][]> finish() {
+    pool.release(terms);
+    for (int k = 0; divides && k < keys.size(); k++) {
+      dropSpecialPrimes(keys.get(k), sums[k]);
+    }
+    return List.of(sums);
   }
 
   /** The digits in NTT form modulo one prime. Modulo its own primes a digit is the part itself. */

@@ -1,5 +1,7 @@
 package io.ffconv.he.internal.packing;
 
+import java.io.Serializable;
+
 /** Homomorphic operations on whole ciphertexts. A rotation is one key switch. */
 public record Counts(
     long scalarMultiplies,
@@ -7,8 +9,14 @@ public record Counts(
     long additions,
     long rotations,
     long squares,
-    long relinearizations) {
+    long relinearizations)
+    implements Serializable {
   public static final Counts NONE = new Counts(0, 0, 0, 0, 0, 0);
+
+  /** All kinds together: within one step, a measure of how far it has come. */
+  public long total() {
+    return scalarMultiplies + plainMultiplies + additions + rotations + squares + relinearizations;
+  }
 
   public Counts plus(Counts other) {
     return new Counts(

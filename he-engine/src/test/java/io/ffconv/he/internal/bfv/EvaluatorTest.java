@@ -52,7 +52,6 @@ class EvaluatorTest {
     assertArrayEquals(
         slots.multiply(x, signed),
         party.decrypt(evaluator.multiplyPlain(a, evaluator.multiplier(signed, a.level()))));
-    assertArrayEquals(new long[x.length], party.decrypt(evaluator.zeroLike(a)));
 
     Ciphertext product = evaluator.multiply(a, b);
     assertArrayEquals(slots.multiply(x, y), party.decrypt(product));
@@ -67,6 +66,9 @@ class EvaluatorTest {
     for (int i = 0; i < rotations.size(); i++) {
       assertArrayEquals(Slots.rotate(x, rotations.get(i)), party.decrypt(rotated.get(i)));
     }
+    List<Ciphertext> together = evaluator.rotateEach(List.of(a, b), BOTH);
+    assertArrayEquals(Slots.rotate(x, BOTH), party.decrypt(together.get(0)));
+    assertArrayEquals(Slots.rotate(y, BOTH), party.decrypt(together.get(1)));
     Ciphertext lower = evaluator.dropTo(a, (a.level() + 1) / 2);
     assertArrayEquals(x, party.decrypt(lower));
     assertArrayEquals(x, party.decrypt(a), "operands are left as they were");

@@ -3,6 +3,7 @@ package io.ffconv.job.internal.report;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.job.internal.report.TaskLog.Span;
 import java.io.IOException;
 import java.io.InputStream;
@@ -92,7 +93,7 @@ public final class HtmlReport {
 
   private static String stageRow(Report report, Report.StageRow stage) {
     double total = report.stages().stream().mapToDouble(Report.StageRow::seconds).sum();
-    Operations operations = stage.operations();
+    Counts operations = stage.operations();
     String counts =
         List.of(
                 stage.rotations(),

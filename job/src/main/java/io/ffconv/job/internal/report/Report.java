@@ -2,6 +2,7 @@ package io.ffconv.job.internal.report;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.job.internal.storage.Manifest;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -25,7 +26,7 @@ public record Report(
     long taskAttempts,
     long unsuccessfulAttempts,
     long rotations,
-    Operations operations,
+    Counts operations,
     Bytes bytes,
     List<StageRow> stages,
     String plan,
@@ -38,12 +39,7 @@ public record Report(
 
   /** One stage of the plan, summed over the tasks that worked on it. */
   public record StageRow(
-      String name,
-      long tasks,
-      int executors,
-      long rotations,
-      double seconds,
-      Operations operations) {}
+      String name, long tasks, int executors, long rotations, double seconds, Counts operations) {}
 
   /** What the driver knows without the tasks. */
   public record Job(
@@ -58,7 +54,7 @@ public record Report(
     List<StageRow> rows = new ArrayList<>();
     for (String name : stageNames) {
       Tally.StageTally stage = tally.stages().getOrDefault(rows.size(), Tally.StageTally.NONE);
-      Operations operations = stage.operations();
+      Counts operations = stage.operations();
       rows.add(
           new StageRow(
               name,

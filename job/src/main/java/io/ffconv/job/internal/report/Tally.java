@@ -1,5 +1,6 @@
 package io.ffconv.job.internal.report;
 
+import io.ffconv.he.internal.packing.Counts;
 import java.io.Serializable;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -24,9 +25,9 @@ public record Tally(
   public static final Tally NONE = new Tally(Map.of(), Map.of(), 0, 0, 0, 0);
 
   /** One stage of the plan. */
-  public record StageTally(long tasks, Set<String> executors, Operations operations, long nanos)
+  public record StageTally(long tasks, Set<String> executors, Counts operations, long nanos)
       implements Serializable {
-    static final StageTally NONE = new StageTally(0, Set.of(), Operations.NONE, 0);
+    static final StageTally NONE = new StageTally(0, Set.of(), Counts.NONE, 0);
 
     public StageTally plus(StageTally other) {
       Set<String> all = executors;
@@ -61,10 +62,8 @@ public record Tally(
   }
 
   /** The sum over all stages. */
-  public Operations operations() {
-    return stages.values().stream()
-        .map(StageTally::operations)
-        .reduce(Operations.NONE, Operations::plus);
+  public Counts operations() {
+    return stages.values().stream().map(StageTally::operations).reduce(Counts.NONE, Counts::plus);
   }
 
   private static <K, V> Map<K, V> merge(Map<K, V> a, Map<K, V> b, BinaryOperator<V> sum) {

@@ -1,6 +1,6 @@
 package io.ffconv.job.internal.spark;
 
-import io.ffconv.job.internal.report.Operations;
+import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.job.internal.report.Tally;
 import java.io.Serializable;
 import org.apache.spark.SparkContext;
@@ -33,7 +33,7 @@ final class Counters implements Serializable {
 
   void add(Tally task) {
     tally.add(task);
-    Operations operations = task.operations();
+    Counts operations = task.operations();
     rotations.add(operations.rotations());
     scalarMultiplies.add(operations.scalarMultiplies());
     plainMultiplies.add(operations.plainMultiplies());

@@ -32,7 +32,7 @@ final class Progress implements AutoCloseable {
     // Work that is redone after a lost executor counts twice.
     double done = Math.min(fractionDone, 0.99);
     String line = "%3s%% after %s".formatted((int) (100 * done), Units.duration(elapsedSeconds));
-    // The first tasks mostly measure start-up, and a long task counts only once it ends.
+    // The first tasks mostly measure start-up.
     boolean early = (done < 0.05 && elapsedSeconds < 120) || (done < 0.01 && elapsedSeconds < 900);
     return done == 0 || early
         ? line

@@ -3,7 +3,6 @@ package io.ffconv.job.internal.spark;
 import io.ffconv.InputException;
 import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.he.internal.ring.Kernels;
-import io.ffconv.job.internal.report.Operations;
 import io.ffconv.job.internal.report.Tally;
 import io.ffconv.job.internal.schedule.Dataflow;
 import io.ffconv.job.internal.schedule.Scheduler;
@@ -14,7 +13,6 @@ import io.ffconv.plan.internal.WorkUnit;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -23,6 +21,8 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.IntToLongFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.spark.SparkEnv;
@@ -39,9 +39,7 @@ final class TaskRun {
   private final Map<Integer, Tally.StageTally> stages = new HashMap<>();
   private final Assignment job;
   private final ExecutorState state;
-  private final BitSet fetched = new BitSet();
-  private double secondsPerFetch;
-  private double secondsFetched;
+
   private long engineNanos;
   private long waitNanos;
   private long bytesRead;
@@ -56,13 +54,13 @@ final class TaskRun {
   void scoreWhole(int[] shards) throws InterruptedException {
     enterGate(state.plan.summary().taskMemoryBytes());
     List<Stage> plan = state.plan.stages();
-    Meter meter = (stage, counts, nanos) -> record(stage, counts, nanos, plan.get(stage).seconds());
+    Meter meter = new StageMeter(s -> plan.get(s).seconds(), s -> plan.get(s).operations());
     for (int shard : shards) {
       // An earlier attempt may have got this far.
       if (context.attemptNumber() > 0 && isCommitted(shard)) {
         job.counters().advance(plan.stream().mapToDouble(Stage::seconds).sum());
       } else {
-        secondsPerFetch = plan.get(0).seconds() / plan.get(0).inputCount();
+
         commit(
             shard, onDataset(shard, inputs -> state.scorer.score(modulus(shard), inputs, meter)));
       }
@@ -118,10 +116,10 @@ final class TaskRun {
   }
 
   private Map<Integer, byte[]> run(WorkUnit unit, int shard, Map<Integer, byte[]> values) {
-    Meter meter = (stage, counts, nanos) -> record(stage, counts, nanos, unit.seconds());
+    Meter meter = new StageMeter(stage -> unit.seconds(), stage -> unit.operations());
     Function<IntFunction<byte[]>, Map<Integer, byte[]>> work =
         inputs -> state.scorer.run(unit, modulus(shard), inputs, meter);
-    secondsPerFetch = unit.seconds() / unit.inputs().length;
+
     return unit.stage() == 0 ? onDataset(shard, work) : inEngine(() -> work.apply(from(values)));
   }
 
@@ -148,12 +146,7 @@ final class TaskRun {
     long start = cpuNanos();
     byte[] ciphertext = file.read(record);
     bytesRead += ciphertext.length;
-    // The first stage is often most of the work, and fetches its inputs as it goes.
-    if (!fetched.get(record)) {
-      fetched.set(record);
-      secondsFetched += secondsPerFetch;
-      job.counters().advance(secondsPerFetch);
-    }
+
     engineNanos -= cpuNanos() - start;
     return ciphertext;
   }
@@ -163,18 +156,6 @@ final class TaskRun {
     T outcome = work.get();
     engineNanos += cpuNanos() - start;
     return outcome;
-  }
-
-  private void record(int stage, Counts counts, long nanos, double estimatedSeconds) {
-    stopIfKilled();
-    job.counters().advance(estimatedSeconds - secondsFetched);
-    secondsFetched = 0;
-    fetched.clear();
-    int tasks = stages.containsKey(stage) ? 0 : 1;
-    stages.merge(
-        stage,
-        new Tally.StageTally(tasks, Set.of(executor), Operations.of(counts), nanos),
-        Tally.StageTally::plus);
   }
 
   private boolean isCommitted(int shard) {
@@ -227,5 +208,39 @@ final class TaskRun {
         .filter(collector -> !collector.getName().endsWith("Cycles"))
         .mapToLong(GarbageCollectorMXBean::getCollectionTime)
         .sum();
+  }
+
+  /** Tallies each stage, and spreads its estimated seconds of progress over its operations. */
+  private final class StageMeter implements Meter {
+    private final IntToDoubleFunction seconds;
+    private final IntToLongFunction operations;
+    private double fractionReported;
+
+    StageMeter(IntToDoubleFunction seconds, IntToLongFunction operations) {
+      this.seconds = seconds;
+      this.operations = operations;
+    }
+
+    @Override
+    public void progress(int stage, Counts soFar) {
+      advanceTo(stage, (double) soFar.total() / Math.max(1, operations.applyAsLong(stage)));
+    }
+
+    @Override
+    public void record(int stage, Counts counts, long nanos) {
+      advanceTo(stage, 1);
+      fractionReported = 0;
+      int tasks = stages.containsKey(stage) ? 0 : 1;
+      stages.merge(
+          stage,
+          new Tally.StageTally(tasks, Set.of(executor), counts, nanos),
+          Tally.StageTally::plus);
+    }
+
+    private void advanceTo(int stage, double fraction) {
+      stopIfKilled();
+      job.counters().advance((fraction - fractionReported) * seconds.applyAsDouble(stage));
+      fractionReported = fraction;
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.ffconv.job.internal.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.job.internal.storage.Fingerprint;
 import io.ffconv.job.internal.storage.Identity;
 import io.ffconv.job.internal.storage.Manifest;
@@ -18,7 +19,7 @@ class ReportTest {
 
   private static Tally task(String executor, long firstGcMillis, long lastGcMillis) {
     return new Tally(
-        Map.of(0, new Tally.StageTally(1, Set.of(executor), new Operations(0, 0, 0, 5, 0, 0), 0)),
+        Map.of(0, new Tally.StageTally(1, Set.of(executor), new Counts(0, 0, 0, 5, 0, 0), 0)),
         Map.of(executor, new Tally.Jvm(firstGcMillis, lastGcMillis, true)),
         0,
         0,

@@ -20,7 +20,7 @@ class DataflowTest {
   private static WorkUnit unit(int stage, int number, IntPredicate reads, IntPredicate writes) {
     int[] inputs = IntStream.range(0, VALUES).filter(reads).toArray();
     int[] outputs = IntStream.range(0, VALUES).filter(writes).toArray();
-    return new WorkUnit(stage, number, number + 1, inputs, outputs, 1, 1);
+    return new WorkUnit(stage, number, number + 1, inputs, outputs, 1, 1, 1);
   }
 
   private static Dataflow flow(List<List<WorkUnit>> stages) {

@@ -121,7 +121,9 @@ public record Program(
     Inputs<C> source = inputs;
     List<C> values = List.of();
     for (int i = 0; i < steps.size(); i++) {
-      CountingBackend<C> counting = new CountingBackend<>(backend);
+      int step = i;
+      CountingBackend<C> counting =
+          new CountingBackend<>(backend, soFar -> observer.progress(step, soFar));
       long start = System.nanoTime();
       List<C> outputs = steps.get(i).step().run(counting, source);
       // A step may pass an input on as it is.
@@ -139,5 +141,7 @@ public record Program(
   /** Watches a run. */
   public interface Observer<C> {
     void stepEnded(int step, Counts counts, long nanos, List<C> outputs);
+
+    default void progress(int step, Counts soFar) {}
   }
 }

@@ -24,6 +24,11 @@ public interface Backend<C> {
     return shift == 0 ? a : rotate(a, List.of(shift)).get(0);
   }
 
+  /** One rotation of several values, which share the reading of its key. */
+  default List<C> rotateEach(List<C> values, int shift) {
+    return values.stream().map(value -> rotate(value, shift)).toList();
+  }
+
   /** The scale-invariant square, in three parts. */
   C square(C a);
 

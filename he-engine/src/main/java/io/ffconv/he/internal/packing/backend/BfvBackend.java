@@ -63,6 +63,12 @@ public final class BfvBackend implements Backend<Ciphertext> {
   }
 
   @Override
+  public List<Ciphertext> rotateEach(List<Ciphertext> values, int shift) {
+
+    return evaluator.rotateEach(values, lanes.rotation(shift));
+  }
+
+  @Override
   public Ciphertext square(Ciphertext a) {
     return evaluator.square(a);
   }

@@ -7,11 +7,13 @@ import io.ffconv.he.internal.packing.Counts;
 import io.ffconv.he.internal.packing.SlotVector;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the operations that pass through to another back end. */
 public final class CountingBackend<C> implements Backend<C> {
   private final Backend<C> inner;
+  private final Consumer<Counts> progress;
   private long scalarMultiplies;
   private long plainMultiplies;
   private long additions;
@@ -20,7 +22,13 @@ public final class CountingBackend<C> implements Backend<C> {
   private long relinearizations;
 
   public CountingBackend(Backend<C> inner) {
+    this(inner, counts -> {});
+  }
+
+  /** {@code progress} hears the counts so far, after each multiplication, rotation or circuit. */
+  public CountingBackend(Backend<C> inner, Consumer<Counts> progress) {
     this.inner = inner;
+    this.progress = progress;
   }
 
   public Counts counts() {
@@ -43,25 +51,31 @@ public final class CountingBackend<C> implements Backend<C> {
   public C dot(List<C> values, List<SlotVector> multipliers) {
     plainMultiplies += values.size();
     additions += values.size() - 1;
-    return inner.dot(values, multipliers);
+    return reported(inner.dot(values, multipliers));
   }
 
   @Override
   public List<C> rotate(C a, List<Integer> shifts) {
     rotations += shifts.size();
-    return inner.rotate(a, shifts);
+    return reported(inner.rotate(a, shifts));
+  }
+
+  @Override
+  public List<C> rotateEach(List<C> values, int shift) {
+    rotations += values.size();
+    return reported(inner.rotateEach(values, shift));
   }
 
   @Override
   public C square(C a) {
     squares++;
-    return inner.square(a);
+    return reported(inner.square(a));
   }
 
   @Override
   public C relinearize(C a) {
     relinearizations++;
-    return inner.relinearize(a);
+    return reported(inner.relinearize(a));
   }
 
   @Override
@@ -85,6 +99,12 @@ public final class CountingBackend<C> implements Backend<C> {
     }
     additions += sums.stream().filter(Objects::nonNull).count();
     inner.evaluateInto(circuit, inputs, sums);
+    progress.accept(counts());
+  }
+
+  private <T> T reported(T outcome) {
+    progress.accept(counts());
+    return outcome;
   }
 
   @Override

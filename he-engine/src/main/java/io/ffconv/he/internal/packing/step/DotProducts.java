@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * atom is one value.
  */
 public record DotProducts(int inputs, int outputs, int span, List<Value> values) implements Step {
-  /** This many values take each rotation in turn, so that its key is read from the cache. */
+  /** This many values take each rotation together, so that its key is read from memory once. */
   private static final int TOGETHER = 4;
 
   /**

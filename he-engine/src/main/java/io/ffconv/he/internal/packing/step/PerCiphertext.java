@@ -71,10 +71,11 @@ public record PerCiphertext(int inputs, Action action) implements Step {
   /** In each sum, slot s becomes the total of slots s, s + stride, … below s + span. */
   static <C> void fold(Backend<C> backend, List<Running<C>> sums, int stride, int span) {
     for (int shift = stride; shift < span; shift *= 2) {
-      for (Running<C> sum : sums) {
-        C rotated = backend.rotate(sum.value(), shift);
-        sum.become(backend.add(sum.value(), rotated));
-        backend.release(rotated);
+      List<C> rotated = backend.rotateEach(sums.stream().map(Running::value).toList(), shift);
+      for (int i = 0; i < sums.size(); i++) {
+        Running<C> sum = sums.get(i);
+        sum.become(backend.add(sum.value(), rotated.get(i)));
+        backend.release(rotated.get(i));
       }
     }
   }
