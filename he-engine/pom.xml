@@ -11,7 +11,7 @@
 
   <properties>
     <!-- Compiles the kernels early, and waits for them: see docs/performance.md. -->
-    <test.jvmOptions>-XX:CompileCommand=quiet -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03 -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false</test.jvmOptions>
+    <test.jvmOptions>@../scripts/jit.options</test.jvmOptions>
   </properties>
 
   <build>

@@ -16,9 +16,7 @@
     <test.jvmOptions>
       --add-opens=java.base/java.lang=ALL-UNNAMED --add-opens=java.base/java.lang.invoke=ALL-UNNAMED
       --add-opens=java.base/java.nio=ALL-UNNAMED --add-opens=java.base/java.util=ALL-UNNAMED
-      --add-opens=java.base/sun.nio.ch=ALL-UNNAMED -XX:CompileCommand=quiet
-      -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03
-      -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false
+      --add-opens=java.base/sun.nio.ch=ALL-UNNAMED @../scripts/jit.options
     </test.jvmOptions>
   </properties>
 
@@ -40,11 +38,6 @@
       <artifactId>jackson-core</artifactId>
       <version>2.21.2</version>
       <scope>provided</scope>
-    </dependency>
-    <dependency>
-      <groupId>info.picocli</groupId>
-      <artifactId>picocli</artifactId>
-      <version>4.7.7</version>
     </dependency>
     <dependency>
       <groupId>me.tongfei</groupId>
@@ -79,6 +72,18 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <directory>../scripts</directory>
+        <includes>
+          <include>jit.options</include>
+        </includes>
+        <targetPath>io/ffconv/job/internal/spark</targetPath>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <!-- target/spark/jars: the Spark that submit.sh uses where SPARK_HOME is not set. -->

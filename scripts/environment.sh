@@ -6,16 +6,9 @@
 #   FFCONV_SPARK  a folder whose jars/ holds Spark and Hadoop
 #   ENGINE_OPTIONS  Java's options for running the engine
 
-# The Vector API is very slow until it is compiled, so the kernels are compiled early. Huge pages,
-# which only Linux has, spare page faults.
-# SparkSettings gives executors the same.
-ENGINE_OPTIONS=(
-  --add-modules=jdk.incubator.vector
-  -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages
-  -XX:CompileCommand=quiet
-  '-XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03'
-  '-XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false'
-)
+# docs/performance.md says what each is for. SparkSettings gives executors the same.
+ENGINE_OPTIONS=(--add-modules=jdk.incubator.vector -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages)
+while IFS= read -r option; do ENGINE_OPTIONS+=("$option"); done <"$FFCONV_HOME/scripts/jit.options"
 
 fail() {
   printf 'ffconv: %s\n' "$1" >&2
@@ -33,7 +26,7 @@ esac
 jar_is_current() {
   [ -f "$FFCONV_JAR" ] && [ ! -e "$FFCONV_HOME/job/target/.building" ] && [ -z "$(
     cd "$FFCONV_HOME" &&
-      find pom.xml {he-engine,model,partitioner,job}/{pom.xml,src/main} \
+      find pom.xml scripts/jit.options {he-engine,model,partitioner,job}/{pom.xml,src/main} \
         -type f -newer "$FFCONV_JAR" 2>/dev/null | head -n 1
   )" ]
 }

@@ -25,6 +25,7 @@
         <include>docs/**</include>
         <include>examples/**</include>
         <include>scripts/environment.sh</include>
+        <include>scripts/jit.options</include>
       </includes>
       <excludes>
         <exclude>**/target/**</exclude>

@@ -23,7 +23,7 @@ class KernelChoiceTest {
     List<String> options =
         new ArrayList<>(List.of(MODULE, "-XX:+IgnoreUnrecognizedVMOptions", option));
     ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
-        .filter(argument -> argument.startsWith("-XX:CompileCommand="))
+        .filter(argument -> argument.startsWith("-XX:Compile"))
         .forEach(options::add);
 
     assertThat(run(options))

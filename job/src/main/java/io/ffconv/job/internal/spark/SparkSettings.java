@@ -1,6 +1,13 @@
 package io.ffconv.job.internal.spark;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.Objects;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.spark.SparkConf;
 import org.apache.spark.serializer.KryoSerializer;
 
@@ -12,11 +19,21 @@ public final class SparkSettings {
   /** As submit.sh has them in local mode. Spark 4 adds the module itself; Spark 3.5 does not. */
   private static final String ENGINE_OPTIONS =
       "--add-modules=jdk.incubator.vector -XX:ObjectAlignmentInBytes=64"
-          + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages -XX:CompileCommand=quiet"
-          + " -XX:CompileCommand=CompileThresholdScaling,io.ffconv.he.internal.ring.Vector*::*,0.03"
-          + " -XX:CompileCommand=BackgroundCompilation,io.ffconv.he.internal.ring.Vector*::*,false";
+          + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages "
+          + jitOptions();
 
   private SparkSettings() {}
+
+  /** The build copies them from scripts/jit.options. */
+  private static String jitOptions() {
+    try (InputStream in = SparkSettings.class.getResourceAsStream("jit.options")) {
+      return new String(Objects.requireNonNull(in).readAllBytes(), UTF_8)
+          .lines()
+          .collect(Collectors.joining(" "));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
 
   /** What is safe in an application that also does other work. */
   public static SparkConf forSharedApplication(SparkConf conf) {
