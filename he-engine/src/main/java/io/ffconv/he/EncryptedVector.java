@@ -19,7 +19,14 @@ public final class EncryptedVector {
    * @throws IllegalArgumentException if the bytes are not a ciphertext of these parameters
    */
   public static EncryptedVector fromBytes(BfvParameters parameters, byte[] bytes) {
-    return new EncryptedVector(parameters, CiphertextCodec.decode(parameters.context(), bytes));
+    Ciphertext read = CiphertextCodec.decode(parameters.context(), bytes);
+    // Other damage shows as noise, but another factor would decrypt to wrong values.
+    if (read.factor() != 1
+        || read.parts() != 2
+        || read.level() != parameters.context().topLevel()) {
+      throw new IllegalArgumentException("found a ciphertext with a wrong header");
+    }
+    return new EncryptedVector(parameters, read);
   }
 
   /** Returns the ciphertext, to store or send. The bytes carry no checksum. */
