@@ -35,8 +35,6 @@ final class Faults {
       return "permission denied";
     } else if (failure instanceof EOFException) {
       return "the file is cut short";
-    } else if (failure instanceof java.util.zip.ZipException) {
-      return "the compressed data is damaged (" + failure.getMessage() + ")";
     }
     return Objects.requireNonNullElse(failure.getMessage(), "cannot be read");
   }

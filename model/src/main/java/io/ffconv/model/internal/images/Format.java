@@ -6,7 +6,7 @@ import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
-import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 
 /** The kinds of file, told apart by their first bytes. */
 enum Format {
@@ -27,12 +27,20 @@ enum Format {
   static final int HEAD_BYTES = 4096;
   private static final int BUFFER_BYTES = 1 << 16;
 
-  /** Opens a file, and unwraps it if it is gzipped, whatever its name says. */
+  /**
+   * Opens a file, and unwraps it if it is gzipped, whatever its name says. The JDK's reader would
+   * end in silence at a damaged later member, or at any if the stream has no bytes at hand.
+   */
   static InputStream open(Source file) throws IOException {
     InputStream in = new BufferedInputStream(file.open(), BUFFER_BYTES);
     try {
       return has(peek(in, 3), 0, "\u001f\u008b\b")
-          ? new BufferedInputStream(new GZIPInputStream(in, BUFFER_BYTES), BUFFER_BYTES)
+          ? new BufferedInputStream(
+              GzipCompressorInputStream.builder()
+                  .setInputStream(in)
+                  .setDecompressConcatenated(true)
+                  .get(),
+              BUFFER_BYTES)
           : in;
     } catch (IOException e) {
       in.close();
