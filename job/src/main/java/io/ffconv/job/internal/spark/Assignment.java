@@ -1,5 +1,6 @@
 package io.ffconv.job.internal.spark;
 
+import io.ffconv.InputException;
 import io.ffconv.job.internal.storage.Dataset;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.job.internal.storage.Manifest;
@@ -23,11 +24,19 @@ record Assignment(
     implements Serializable {
 
   Dataset dataset() {
-    return new Dataset(Location.of(inputUri, broadcasts.hadoop().value().value()), input);
+    return new Dataset(locate(inputUri), input);
   }
 
   ResultWriter writer() {
-    return new ResultWriter(
-        new Result(Location.of(outputUri, broadcasts.hadoop().value().value()), output));
+    return new ResultWriter(new Result(locate(outputUri), output));
+  }
+
+  /** The driver could use the URI, so a refusal is this executor's trouble: Spark may retry. */
+  private Location locate(String uri) {
+    try {
+      return Location.of(uri, broadcasts.hadoop().value().value());
+    } catch (InputException e) {
+      throw new IllegalStateException(e.getMessage());
+    }
   }
 }

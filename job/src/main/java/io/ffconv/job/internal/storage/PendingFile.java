@@ -7,6 +7,7 @@ import java.util.UUID;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.StreamCapabilities;
 import org.apache.hadoop.fs.permission.FsPermission;
 
 /** A file written under a temporary name. Closing it without a commit leaves nothing. */
@@ -97,10 +98,10 @@ public final class PendingFile implements AutoCloseable {
     }
   }
 
-  /** Waits for a local disk to hold the content. Other file systems see to that when closing. */
+  /** Waits for the disks to hold the content. HDFS does not on closing; an object store does. */
   void sync() {
     try {
-      if (target.isLocal()) {
+      if (target.isLocal() || out.hasCapability(StreamCapabilities.HSYNC)) {
         out.hsync();
       }
     } catch (IOException e) {

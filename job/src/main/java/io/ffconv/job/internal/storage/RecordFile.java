@@ -121,8 +121,13 @@ public final class RecordFile implements AutoCloseable {
       for (int done = 0; done < length; done += step) {
         in.readFully(position + done, bytes, done, Math.min(step, length - done));
       }
-    } catch (EOFException | ChecksumException e) {
+    } catch (ChecksumException e) {
       throw new InputException(location + " is damaged: " + e.getMessage(), e);
+    } catch (EOFException e) {
+      // Hadoop also says this of a broken connection, which a retry may cure.
+      throw location.length() < position + length
+          ? location.damaged("it was cut short while it was read")
+          : location.failure(e);
     } catch (IOException e) {
       throw location.failure(e);
     }

@@ -43,7 +43,7 @@ class ClusterIT {
 
   @BeforeAll
   static void startCluster() throws Exception {
-    cluster = new StandaloneCluster(root);
+    cluster = new StandaloneCluster(root, Processes.HOME);
     fixture = Fixture.create(root.resolve("files").toString(), PAPER, BATCHES);
   }
 

@@ -12,14 +12,12 @@ import java.util.concurrent.Callable;
 
 /** Starts processes with their output in files, and ends them and their children on closing. */
 final class Processes implements AutoCloseable {
-  /** A checkout, or with -Dffconv.home an unpacked archive, whose Spark jars may be replaced. */
-  static final Path HOME =
-      Path.of(System.getProperty("ffconv.home", "..")).toAbsolutePath().normalize();
-
-  static final Path LIB = HOME.resolve(Files.exists(HOME.resolve("lib")) ? "lib" : "job/target");
+  static final Path HOME = Path.of("..").toAbsolutePath().normalize();
+  static final Path LIB = lib(HOME);
   static final String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
   private final Path logs;
+  private final Path home;
   private final List<Process> started = new ArrayList<>();
 
   record Running(Process process, Path out, Path err) {
@@ -48,7 +46,17 @@ final class Processes implements AutoCloseable {
   }
 
   Processes(Path logs) {
+    this(logs, HOME);
+  }
+
+  /** {@code home} is the checkout, or is laid out as the archive is. */
+  Processes(Path logs, Path home) {
     this.logs = logs;
+    this.home = home;
+  }
+
+  static Path lib(Path home) {
+    return home.resolve(Files.exists(home.resolve("lib")) ? "lib" : "job/target");
   }
 
   Running start(List<String> command, Map<String, String> environment) throws IOException {
@@ -74,7 +82,7 @@ final class Processes implements AutoCloseable {
   /** Runs submit.sh on a fixture's plan, keys and dataset. */
   Running submit(List<String> sparkOptions, Fixture fixture, String output, String... jobOptions)
       throws IOException {
-    List<String> command = new ArrayList<>(List.of(HOME.resolve("submit.sh").toString()));
+    List<String> command = new ArrayList<>(List.of(home.resolve("submit.sh").toString()));
     command.addAll(sparkOptions);
     command.addAll(
         List.of(

@@ -11,7 +11,9 @@ import io.ffconv.JobSummary;
 import io.ffconv.ScoringJob;
 import io.ffconv.Split;
 import io.ffconv.job.internal.storage.Dataset;
+import io.ffconv.job.internal.storage.KeyFiles;
 import io.ffconv.job.internal.storage.Location;
+import io.ffconv.job.internal.storage.RecordFile;
 import io.ffconv.plan.internal.search.CompileOptions;
 import io.ffconv.plan.internal.search.Packing;
 import java.io.IOException;
@@ -19,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.broadcast.Broadcast;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -82,6 +85,16 @@ class ScoringJobTest {
           .isEqualTo(layers);
     }
     assertThat(SPARK.jsc().getLocalProperty("spark.jobGroup.id")).isNull();
+  }
+
+  /** Kryo's buffer holds 64 MB at most, and a plan or a single key may be larger. */
+  @Test
+  void aBroadcastMayExceedKryosBuffer() {
+    try (RecordFile keys = KeyFiles.openEvaluationKeys(Location.of(paper.path("evaluation.key")))) {
+      Broadcast<byte[]> plan = Broadcasts.send(SPARK.jsc(), new byte[70 << 20], keys).plan();
+      assertThat(plan.value()).hasSize(70 << 20);
+      plan.destroy();
+    }
   }
 
   private static List<String> texts(List<List<Double>> logits) {

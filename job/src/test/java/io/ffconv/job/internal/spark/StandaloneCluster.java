@@ -13,11 +13,13 @@ import java.util.regex.Pattern;
 /** A Spark master and one-core workers, each a process on loopback, started from Spark's jars. */
 final class StandaloneCluster implements AutoCloseable {
   private final Path folder;
+  private final Path spark;
   private final Processes processes;
   private final Map<String, Running> workers = new HashMap<>();
   private final String url;
 
-  StandaloneCluster(Path folder) throws Exception {
+  StandaloneCluster(Path folder, Path home) throws Exception {
+    spark = Processes.lib(home).resolve("spark");
     this.folder = folder;
     processes = new Processes(folder);
     Running master = daemon("master.Master", "127.0.0.1");
@@ -66,7 +68,7 @@ final class StandaloneCluster implements AutoCloseable {
   }
 
   private Running daemon(String name, String host, String... arguments) throws Exception {
-    Path spark = Processes.LIB.resolve("spark");
+
     List<String> command =
         new ArrayList<>(List.of(Processes.JAVA, "-Xmx256m", "-XX:TieredStopAtLevel=1"));
     command.addAll(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.ffconv.InputException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -182,6 +183,28 @@ class RecordFileTest {
       assertThat(Header.peek(location)).isPresent();
       try (RecordFile file = RecordFile.open(location, Kind.DATASET_SHARD)) {
         assertThat(file.readAll()).containsExactlyElementsOf(RECORDS);
+      }
+    }
+  }
+
+  @Test
+  void anEarlyEndIsDamageOnlyIfTheFileIsShorter() throws IOException {
+    try (RawLocalFileSystem remote =
+        new RawLocalFileSystem() {
+          @Override
+          public FSDataInputStream open(org.apache.hadoop.fs.Path file, int bufferSize) {
+            return new FSDataInputStream(new Trickle());
+          }
+        }) {
+      remote.setConf(new Configuration(false));
+      Location location = new Location(remote, Location.of(path).path(), "remote");
+      try (RecordFile file = RecordFile.open(location, Kind.DATASET_SHARD)) {
+        sound = Arrays.copyOf(sound, Header.BYTES + 1);
+        assertThatThrownBy(() -> file.read(0)).isInstanceOf(UncheckedIOException.class);
+        Files.write(path, sound);
+        assertThatThrownBy(() -> file.read(0))
+            .isInstanceOf(InputException.class)
+            .hasMessageContaining("remote is damaged");
       }
     }
   }
