@@ -50,6 +50,20 @@ class VersionOneTest {
   }
 
   @Test
+  void theListOfIdsNamesThePredictions() throws IOException {
+    Fixture files = Fixture.open(FILES.toString(), 1);
+    Path out = work.resolve("predictions.csv");
+    files
+        .owner()
+        .decrypt(
+            files.path("secret.key"),
+            files.path("scored"),
+            files.path("encrypted.ids.csv"),
+            out.toString());
+    assertThat(out).hasSameBinaryContentAs(FILES.resolve("predictions.csv"));
+  }
+
+  @Test
   void theDatasetScores() throws IOException {
     Fixture files = Fixture.open(FILES.toString(), 1);
     assertScoresAsStored(files, files.path("encrypted"));
