@@ -5,7 +5,6 @@ import io.ffconv.job.internal.client.Encryption;
 import io.ffconv.job.internal.client.Feedback;
 import io.ffconv.job.internal.client.ImageInput;
 import io.ffconv.job.internal.client.KeyGeneration;
-import io.ffconv.job.internal.client.LocationSource;
 import io.ffconv.job.internal.client.PlanFile;
 import io.ffconv.job.internal.client.PredictionsFile;
 import io.ffconv.job.internal.storage.Location;
@@ -52,7 +51,7 @@ public final class DataOwner {
    * @param ids a new CSV file for the images' names, which the dataset does not hold
    */
   public long encrypt(String key, String images, String out, String ids) {
-    ImageInput input = new ImageInput(LocationSource.of(Location.of(images)), ReadOptions.DEFAULT);
+    ImageInput input = ImageInput.at(Location.of(images), ReadOptions.DEFAULT);
     try (ImageReader reader = input.open(plan.plan().input(), LOG)) {
       return new Encryption(plan, LOG)
           .encrypt(Location.of(key), reader, Location.of(out), Location.of(ids), false);

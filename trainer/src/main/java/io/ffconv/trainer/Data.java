@@ -4,9 +4,9 @@ import static io.ffconv.trainer.Recipe.require;
 
 import io.ffconv.InputException;
 import io.ffconv.model.internal.images.Image;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.images.Images;
 import io.ffconv.model.internal.images.Labels;
-import io.ffconv.model.internal.images.ReadOptions;
 import io.ffconv.model.internal.images.Source;
 import io.ffconv.model.internal.net.Shape;
 import java.nio.file.Path;
@@ -17,6 +17,7 @@ import java.util.Random;
 import java.util.function.Consumer;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Labelled images, in memory, split three ways. The last two parts may be empty. */
@@ -80,42 +81,15 @@ record Data(
     @Option(names = "--limit", paramLabel = "N", description = "Only the first N of --input.")
     long limit = Long.MAX_VALUE;
 
-    @Option(names = "--resize", description = "Stretch images to the model's size.")
-    boolean resize;
-
-    @Option(names = "--grayscale", description = "Convert colour for a model with one channel.")
-    boolean grayscale;
-
-    @Option(names = "--skip-bad", description = "Carry on past unusable picture files.")
-    boolean skipBad;
-
-    @Option(
-        names = "--background",
-        paramLabel = "black|white",
-        description = "What shows through transparent pixels.")
-    ReadOptions.@Nullable Background background;
-
-    @Option(names = "--pixel-max", paramLabel = "1|255", description = "White, in arrays.")
-    @Nullable Integer pixelMax;
-
-    @Option(
-        names = "--channels",
-        paramLabel = "first|last",
-        description = "The order of colours in flat rows.")
-    ReadOptions.@Nullable End channels;
-
-    @Option(
-        names = "--label-column",
-        paramLabel = "first|last",
-        description = "Where the label is in a table with no header.")
-    ReadOptions.@Nullable End labelColumn;
+    @Mixin ImageOptions conversion = new ImageOptions();
 
     Data read(Shape shape, Consumer<String> notices) {
       require(validation >= 0 && validation < 1, "--validation must be from 0 to under 1");
       require(testInput != null || testLabels == null, "--test-labels needs --test-input");
       Path labelFile = labels == null ? input : labels;
-      List<Image> images = Images.readAll(Source.of(input), shape, options(limit), notices);
-      Labels classes = Labels.read(Source.of(labelFile), options(Long.MAX_VALUE));
+      List<Image> images =
+          Images.readAll(Source.of(input), shape, conversion.withLimit(limit), notices);
+      Labels classes = Labels.read(Source.of(labelFile), conversion.withLimit(Long.MAX_VALUE));
       require(classes.classCount() > 1, labelFile + ": training needs at least two classes");
       if (!classes.names().isEmpty()) {
         notices.accept("the classes, from 0: " + String.join(", ", classes.names()));
@@ -135,8 +109,9 @@ record Data(
     private List<Example> readTest(
         Path file, Shape shape, Labels training, Consumer<String> notices) {
       Path labelFile = testLabels == null ? file : testLabels;
-      List<Image> images = Images.readAll(Source.of(file), shape, options(Long.MAX_VALUE), notices);
-      Labels classes = Labels.read(Source.of(labelFile), options(Long.MAX_VALUE));
+      List<Image> images =
+          Images.readAll(Source.of(file), shape, conversion.withLimit(Long.MAX_VALUE), notices);
+      Labels classes = Labels.read(Source.of(labelFile), conversion.withLimit(Long.MAX_VALUE));
       boolean named = !classes.names().isEmpty() && !training.names().isEmpty();
       require(
           named
@@ -147,7 +122,10 @@ record Data(
     }
 
     private List<Example> label(List<Image> images, Labels classes, Path file, boolean complete) {
-      if (complete && !skipBad && classes.positional() && classes.count() != images.size()) {
+      if (complete
+          && !conversion.withLimit(limit).skipBad()
+          && classes.positional()
+          && classes.count() != images.size()) {
         throw new InputException(
             file + ": holds " + classes.count() + " labels for " + images.size() + " images");
       }
@@ -156,11 +134,6 @@ record Data(
         examples.add(new Example(image.pixels(), classes.classOf(image.id(), image.position())));
       }
       return examples;
-    }
-
-    private ReadOptions options(long images) {
-      return new ReadOptions(
-          images, resize, grayscale, skipBad, background, pixelMax, channels, labelColumn);
     }
   }
 }

@@ -1,5 +1,6 @@
 package io.ffconv.trainer;
 
+import io.ffconv.model.internal.net.Logits;
 import io.ffconv.model.internal.net.Shape;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,7 +37,7 @@ final class Inference {
     List<float[]> logits = logits(student, examples, false);
     long right =
         IntStream.range(0, examples.size())
-            .filter(i -> prediction(logits.get(i)) == examples.get(i).label())
+            .filter(i -> Logits.largest(Floats.widen(logits.get(i))) == examples.get(i).label())
             .count();
     return 100.0 * right / examples.size();
   }
@@ -57,15 +58,5 @@ final class Inference {
       taught.add(new Example(examples.get(i).pixels(), examples.get(i).label(), mean));
     }
     return taught;
-  }
-
-  private static int prediction(float[] logits) {
-    int best = 0;
-    for (int c = 1; c < logits.length; c++) {
-      if (logits[c] > logits[best]) {
-        best = c;
-      }
-    }
-    return best;
   }
 }

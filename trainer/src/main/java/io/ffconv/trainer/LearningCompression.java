@@ -39,7 +39,7 @@ final class LearningCompression implements Compression {
     }
     int steps = (int) (PART * clock.totalSteps());
     if (clock.step() >= steps) {
-      return Calibration.preserving(Reduction.factorize(student.export(), ranks), sample);
+      return Rescaling.preserving(Reduction.factorize(student.export(), ranks), sample);
     }
     int stage = clock.stagesBegun(STAGES, PART);
     boolean compress = stage != stageOfTargets || clock.step() % clock.stepsPerEpoch() == 0;

@@ -49,7 +49,7 @@ final class PruneCommand extends TrainingCommand {
     List<Reduction> targets = Reduction.of(network, layers, keep, "--keep");
     checkNotFrozen(targets);
     Data data = readImagesFor(network, model);
-    Student student = Calibration.preserving(network, data.sample());
+    Student student = Rescaling.preserving(network, data.sample());
     return new Start(
         data,
         student,

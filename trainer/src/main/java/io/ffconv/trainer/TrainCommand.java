@@ -105,8 +105,8 @@ final class TrainCommand extends TrainingCommand {
     Network network = regularize ? whole : Reduction.factorize(whole, reductions);
     Student student =
         weights == Init.SCRATCH
-            ? Calibration.untrained(Architecture.reinitialize(network, random), data.sample())
-            : Calibration.preserving(network, data.sample());
+            ? Rescaling.untrained(Architecture.reinitialize(network, random), data.sample())
+            : Rescaling.preserving(network, data.sample());
     if (weights == Init.RANDOM) {
       randomizeFactors(student, reductions, random);
     }

@@ -154,7 +154,7 @@ abstract class TrainingCommand implements Runnable {
             student.input(),
             student.outputs()));
     notice("running the teacher");
-    Student blocks = Calibration.preserving(network, data.sample());
+    Student blocks = Rescaling.preserving(network, data.sample());
     return Inference.taught(blocks, data.training(), recipe.flip);
   }
 

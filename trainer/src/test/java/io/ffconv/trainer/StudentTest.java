@@ -21,7 +21,7 @@ class StudentTest {
   private final Network network = Samples.awkwardNetwork(random);
   private final List<Example> examples = Samples.examples(64, random);
   private final Batch sample = Batch.of(Samples.SHAPE, examples, false);
-  private final Student student = Calibration.preserving(network, sample);
+  private final Student student = Rescaling.preserving(network, sample);
 
   @Test
   void calibrationAndExportKeepTheFunction() {

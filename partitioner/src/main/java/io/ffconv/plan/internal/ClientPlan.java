@@ -4,6 +4,7 @@ import io.ffconv.he.internal.bfv.Parameters;
 import io.ffconv.he.internal.packing.InputPacking;
 import io.ffconv.he.internal.packing.Lanes;
 import io.ffconv.he.internal.packing.Layout;
+import io.ffconv.model.internal.integer.IntegerNetwork;
 import io.ffconv.model.internal.net.Shape;
 import io.ffconv.plan.internal.program.KeyList;
 import io.ffconv.plan.internal.program.Moduli;
@@ -95,9 +96,7 @@ public record ClientPlan(
 
   /** Integer logits on the float model's scale. */
   public double[] scale(BigInteger[] values) {
-    double[] scaled = new double[values.length];
-    Arrays.setAll(scaled, i -> values[i].doubleValue() * logits.scales[i]);
-    return scaled;
+    return IntegerNetwork.scale(values, logits.scales);
   }
 
   public boolean trusted(BigInteger[] values) {

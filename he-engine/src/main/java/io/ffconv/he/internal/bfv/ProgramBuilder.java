@@ -123,7 +123,7 @@ final class ProgramBuilder {
     Weights weights = block.weights();
     List<Integer> live = new ArrayList<>();
     for (int k = 0; k < weights.columns(); k++) {
-      if (block.inputs()[k] != Block.ABSENT && !isZero(weights, k)) {
+      if (block.inputs()[k] != Block.ABSENT && !weights.isZeroColumn(k)) {
         live.add(k);
       }
     }
@@ -138,15 +138,6 @@ final class ProgramBuilder {
 
   private static int boundary(List<Integer> live, int piece, int pieces) {
     return (int) ((long) live.size() * piece / pieces);
-  }
-
-  private static boolean isZero(Weights weights, int column) {
-    for (int row = 0; row < weights.rows(); row++) {
-      if (weights.get(row, column) != 0) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private Tiles tiles(Weights weights, List<Integer> columns) {

@@ -32,6 +32,15 @@ public final class Weights {
     return columns;
   }
 
+  public boolean isZeroColumn(int column) {
+    for (int row = 0; row < rows; row++) {
+      if (get(row, column) != 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   public int get(int row, int column) {
     return values[row * columns + column];
   }

@@ -1,6 +1,7 @@
 package io.ffconv.job.internal.cli;
 
 import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.net.Network;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;

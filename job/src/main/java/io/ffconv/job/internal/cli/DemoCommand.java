@@ -4,6 +4,7 @@ import io.ffconv.InputException;
 import io.ffconv.job.internal.client.ClearPrediction;
 import io.ffconv.job.internal.client.ImageInput;
 import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.images.ReadOptions;
 import io.ffconv.model.internal.images.Source;
 import io.ffconv.plan.internal.ServerPlan;

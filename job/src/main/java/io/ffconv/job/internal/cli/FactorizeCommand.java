@@ -6,11 +6,12 @@ import io.ffconv.job.internal.client.ImageInput;
 import io.ffconv.job.internal.client.LocationSource;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.model.internal.images.Image;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.images.ImageReader;
 import io.ffconv.model.internal.images.Labels;
 import io.ffconv.model.internal.lowrank.Factorization;
+import io.ffconv.model.internal.lowrank.LabelledImages;
 import io.ffconv.model.internal.lowrank.LearnedLayers;
-import io.ffconv.model.internal.lowrank.Probe;
 import io.ffconv.model.internal.net.Linear;
 import io.ffconv.model.internal.net.Network;
 import io.ffconv.model.internal.net.Shape;
@@ -109,14 +110,15 @@ final class FactorizeCommand extends Subcommand {
     long images = planning.images(PlanOptions.DEFAULT_IMAGES);
     var appraiser =
         new Appraiser(planning.build(images, shape, conversion, terminal), onPixels, terminal);
-    Optional<Probe> probe = Optional.ofNullable(input).map(at -> probe(at, network, terminal));
+    Optional<LabelledImages> labelled =
+        Optional.ofNullable(input).map(at -> readLabelled(at, network, terminal));
     if (out == null) {
-      survey(network, chosen, appraiser, probe, terminal);
+      survey(network, chosen, appraiser, labelled, terminal);
     } else {
-      Network split = split(network, chosen, probe, terminal);
+      Network split = split(network, chosen, labelled, terminal);
       OnnxWriter.write(split, out);
       terminal.print("Wrote " + out);
-      probe.ifPresent(
+      labelled.ifPresent(
           on ->
               terminal.print(
                   String.format(
@@ -152,9 +154,9 @@ final class FactorizeCommand extends Subcommand {
         : LearnedLayers.find(network, layers);
   }
 
-  private Probe probe(Location images, Network network, Terminal terminal) {
+  private LabelledImages readLabelled(Location images, Network network, Terminal terminal) {
     require(network.outputs() > 1, "--input needs a model that chooses a class");
-    ImageInput source = conversion.input(images, limit);
+    ImageInput source = ImageInput.at(images, conversion.withLimit(limit));
     List<Image> all;
     try (ImageReader reader = source.open(network.input(), terminal)) {
       all = reader.next(Integer.MAX_VALUE);
@@ -162,7 +164,7 @@ final class FactorizeCommand extends Subcommand {
     List<byte[]> pixels = all.stream().map(Image::pixels).toList();
     if (labels == null && all.get(0).label() == null) {
       terminal.notice("the images have no labels, so accuracy is agreement with " + model);
-      return Probe.labelledBy(network, pixels, planning.mean, planning.std);
+      return LabelledImages.labelledBy(network, pixels, planning.mean, planning.std);
     }
     Location file = labels == null ? images : labels;
     Labels classes = Labels.read(LocationSource.of(file), source.options());
@@ -171,7 +173,7 @@ final class FactorizeCommand extends Subcommand {
             ? classes.classCount() <= network.outputs()
             : classes.classCount() == network.outputs(),
         file + " has " + classes.classCount() + " classes, but the model has " + network.outputs());
-    return new Probe(
+    return new LabelledImages(
         pixels,
         planning.mean,
         planning.std,
@@ -179,8 +181,8 @@ final class FactorizeCommand extends Subcommand {
   }
 
   private Network split(
-      Network network, List<Linear> chosen, Optional<Probe> probe, Terminal terminal) {
-    double start = maxDrop == null ? 0 : probe.orElseThrow().accuracy(network);
+      Network network, List<Linear> chosen, Optional<LabelledImages> labelled, Terminal terminal) {
+    double start = maxDrop == null ? 0 : labelled.orElseThrow().accuracy(network);
     Network split = network;
     for (int i = 0; i < chosen.size(); i++) {
       Factorization factorization = new Factorization(chosen.get(i));
@@ -190,7 +192,7 @@ final class FactorizeCommand extends Subcommand {
       } else if (maxDrop != null) {
         // Each layer gets an equal share of the budget, and what those before it left over.
         double least = start - maxDrop * (i + 1) / chosen.size();
-        rank = probe.orElseThrow().rankKeeping(least, split, factorization);
+        rank = labelled.orElseThrow().rankKeeping(least, split, factorization);
       } else {
         rank = ranks.get(i);
       }
@@ -212,14 +214,14 @@ final class FactorizeCommand extends Subcommand {
       Network network,
       List<Linear> chosen,
       Appraiser appraiser,
-      Optional<Probe> probe,
+      Optional<LabelledImages> labelled,
       Terminal terminal) {
     var whole = appraiser.cost(network);
     List<RankSurvey> surveys = new ArrayList<>();
     for (Linear layer : chosen) {
       Factorization factorization = new Factorization(layer);
       double[] accuracies =
-          probe
+          labelled
               .map(on -> on.accuracies(network, factorization, factorization.ladder()))
               .orElse(new double[0]);
       RankSurvey survey =

@@ -2,6 +2,7 @@ package io.ffconv.job.internal.cli;
 
 import io.ffconv.job.internal.client.ImageInput;
 import io.ffconv.job.internal.storage.Location;
+import io.ffconv.model.internal.images.ImageOptions;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -22,6 +23,6 @@ final class InputOptions {
   @Mixin ImageOptions conversion;
 
   ImageInput input() {
-    return conversion.input(images, limit);
+    return ImageInput.at(images, conversion.withLimit(limit));
   }
 }

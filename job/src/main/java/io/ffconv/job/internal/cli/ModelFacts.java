@@ -36,13 +36,14 @@ final class ModelFacts {
                 layer.name(), operation(linear.geometry()), axes(shape), linear.weights().length);
       }
       rows.add(row);
-      table.add(List.of(row.name(), row.operation(), show(shape), Units.number(row.weights())));
+      table.add(
+          List.of(row.name(), row.operation(), shape.toString(), Units.number(row.weights())));
     }
     return new Facts()
         .put("kind", "model")
         .line("Kind", "an ONNX model whose operations all have an encrypted form")
         .put("input", axes(network.input()))
-        .line("Input", show(network.input()) + " (channels x height x width)")
+        .line("Input", network.input() + " (channels x height x width)")
         .add("outputs", "Outputs", network.outputs())
         .add(
             "squares",
@@ -69,9 +70,5 @@ final class ModelFacts {
 
   static List<Integer> axes(Shape shape) {
     return List.of(shape.channels(), shape.height(), shape.width());
-  }
-
-  static String show(Shape shape) {
-    return shape.channels() + "x" + shape.height() + "x" + shape.width();
   }
 }

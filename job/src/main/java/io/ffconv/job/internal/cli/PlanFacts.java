@@ -41,7 +41,7 @@ final class PlanFacts {
         .put("pixelBits", plan.pixelBits())
         .line(
             "Model",
-            ModelFacts.show(plan.input())
+            plan.input()
                 + " pixels of "
                 + plan.pixelBits()
                 + " bits in, "

@@ -3,8 +3,10 @@ package io.ffconv.job.internal.cli;
 import io.ffconv.InputException;
 import io.ffconv.job.internal.client.Compilation;
 import io.ffconv.job.internal.client.Feedback;
+import io.ffconv.job.internal.client.ImageInput;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.model.internal.images.Image;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.images.ImageReader;
 import io.ffconv.model.internal.net.Network;
 import io.ffconv.model.internal.net.Shape;
@@ -136,7 +138,8 @@ final class PlanOptions {
     set(ringDegree, options::ringDegree);
     set(plainModuli, options::plainModuli);
     if (calibrate != null) {
-      try (ImageReader reader = conversion.input(calibrate, calibrateLimit).open(input, feedback)) {
+      ImageInput sample = ImageInput.at(calibrate, conversion.withLimit(calibrateLimit));
+      try (ImageReader reader = sample.open(input, feedback)) {
         options.calibration(reader.next(calibrateLimit).stream().map(Image::pixels).toList());
       }
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ffconv.job.internal.cli.Appraiser.Cost;
 import io.ffconv.job.internal.cli.RankSurvey.Row;
+import io.ffconv.job.internal.report.Markup;
 import io.ffconv.job.internal.report.Units;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.job.internal.storage.PendingFile;
@@ -46,10 +47,8 @@ final class RankPlot {
   }
 
   private void layer(RankSurvey survey, int top, boolean accuracy) {
-    String name = Terminal.printable(survey.layer()).replace("&", "&amp;").replace("<", "&lt;");
-    add(
-        "<text x='10' y='%d' font-weight='bold'>Layer %s</text>",
-        top + 20, name.replace(">", "&gt;"));
+    String name = Markup.escape(Terminal.printable(survey.layer()));
+    add("<text x='10' y='%d' font-weight='bold'>Layer %s</text>", top + 20, name);
     List<Row> rows = survey.rows();
     DoubleFunction<String> percent = value -> Math.round(value) + "%";
     open(0, top, "Relative error", 100, percent);

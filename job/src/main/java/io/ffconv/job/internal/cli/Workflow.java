@@ -8,6 +8,7 @@ import io.ffconv.job.internal.client.PlanFile;
 import io.ffconv.job.internal.storage.KeyFiles;
 import io.ffconv.job.internal.storage.Location;
 import io.ffconv.job.internal.storage.PlanFiles;
+import io.ffconv.model.internal.images.ImageOptions;
 import io.ffconv.model.internal.images.ImageReader;
 import io.ffconv.model.internal.net.Network;
 import io.ffconv.plan.internal.ServerPlan;

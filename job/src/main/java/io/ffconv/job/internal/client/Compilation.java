@@ -11,7 +11,6 @@ import io.ffconv.plan.internal.ServerPlan;
 import io.ffconv.plan.internal.search.CompileOptions;
 import io.ffconv.plan.internal.search.Planner;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 
 /** Turns a model into the two files of a plan. */
@@ -22,12 +21,7 @@ public final class Compilation {
   public static Network readModel(Path model, double[] mean, double[] std, Feedback feedback) {
     var imported = OnnxReader.read(model);
     imported.notices().forEach(feedback::notice);
-    int channels = imported.network().input().channels();
-    requireOnePerChannel("--mean", mean, channels);
-    requireOnePerChannel("--std", std, channels);
-    if (Arrays.stream(std).anyMatch(value -> value <= 0)) {
-      throw new InputException("--std must be above 0");
-    }
+
     return imported.network().normalized(mean, std);
   }
 
@@ -52,16 +46,5 @@ public final class Compilation {
     }
     PlanFiles.write(folder, plan.encode(), plan.client().encode());
     return plan;
-  }
-
-  private static void requireOnePerChannel(String option, double[] values, int channels) {
-    if ((values.length != 1 && values.length != channels)
-        || !Arrays.stream(values).allMatch(Double::isFinite)) {
-      throw new InputException(
-          option
-              + " takes one finite number, or one for each of the model's "
-              + channels
-              + " channel(s)");
-    }
   }
 }

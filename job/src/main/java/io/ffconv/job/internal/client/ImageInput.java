@@ -1,5 +1,6 @@
 package io.ffconv.job.internal.client;
 
+import io.ffconv.job.internal.storage.Location;
 import io.ffconv.model.internal.images.Image;
 import io.ffconv.model.internal.images.ImageReader;
 import io.ffconv.model.internal.images.Images;
@@ -11,6 +12,10 @@ import java.util.stream.Stream;
 
 /** Images in the clear, and how to read them. */
 public record ImageInput(Source source, ReadOptions options) {
+  public static ImageInput at(Location images, ReadOptions options) {
+    return new ImageInput(LocationSource.of(images), options);
+  }
+
   public ImageReader open(Shape shape, Feedback feedback) {
     return Images.open(source, shape, options, feedback::notice);
   }

@@ -1,5 +1,6 @@
 package io.ffconv.job.internal.report;
 
+import static io.ffconv.job.internal.report.Markup.escape;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -182,14 +183,6 @@ public final class HtmlReport {
 
   private static String percent(double part, double whole) {
     return String.format(Locale.ROOT, "%.3f%%", whole > 0 ? 100 * part / whole : 0);
-  }
-
-  /** Layer names come from the user's model. */
-  private static String escape(String text) {
-    return text.replace("&", "&amp;")
-        .replace("<", "&lt;")
-        .replace(">", "&gt;")
-        .replace("\"", "&quot;");
   }
 
   private static String template() {

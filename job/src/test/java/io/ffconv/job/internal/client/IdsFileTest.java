@@ -106,7 +106,7 @@ class IdsFileTest {
     Path file = write(ids);
     byte[] sound = Files.readAllBytes(file);
     Random random = new Random(4);
-    for (int round = 0; round < Integer.getInteger("ffconv.fuzz.rounds", 500); round++) {
+    for (int round = 0; round < Integer.getInteger("fuzz.rounds", 500); round++) {
       byte[] mutated =
           Arrays.copyOf(sound, round % 4 == 0 ? 1 + random.nextInt(sound.length) : sound.length);
       mutated[random.nextInt(mutated.length)] =

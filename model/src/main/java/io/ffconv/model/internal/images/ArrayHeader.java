@@ -2,6 +2,7 @@ package io.ffconv.model.internal.images;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.ffconv.model.internal.net.Float16;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -101,7 +102,7 @@ record ArrayHeader(char kind, int width, ByteOrder order, boolean columnMajor, L
     if (kind == 'f') {
       return width == 8
           ? data.getDouble(at)
-          : width == 4 ? data.getFloat(at) : half(data.getShort(at));
+          : width == 4 ? data.getFloat(at) : Float16.toDouble(data.getShort(at));
     }
     long signed =
         switch (width) {
@@ -111,16 +112,6 @@ record ArrayHeader(char kind, int width, ByteOrder order, boolean columnMajor, L
           default -> data.getLong(at);
         };
     return kind == 'i' || signed >= 0 ? (double) signed : signed + Math.scalb(1.0, 8 * width);
-  }
-
-  private static double half(short bits) {
-    int exponent = (bits >> 10) & 31;
-    int fraction = bits & 1023;
-    double size =
-        exponent == 31
-            ? Double.NaN
-            : Math.scalb((double) (exponent == 0 ? 2 * fraction : 1024 + fraction), exponent - 25);
-    return bits < 0 ? -size : size;
   }
 
   String describe() {

@@ -2,6 +2,7 @@ package io.ffconv.model.internal.integer;
 
 import io.ffconv.model.internal.net.Shape;
 import java.math.BigInteger;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -44,6 +45,13 @@ public record IntegerNetwork(
   /** The number of logits. */
   public int outputs() {
     return logitScales.length;
+  }
+
+  /** Integer logits on the float model's scale. */
+  public static double[] scale(BigInteger[] logits, double[] scales) {
+    double[] scaled = new double[logits.length];
+    Arrays.setAll(scaled, i -> logits[i].doubleValue() * scales[i]);
+    return scaled;
   }
 
   /** A proven bound, computed on each call: no logit of any image is larger in magnitude. */

@@ -53,10 +53,10 @@ public record Network(Shape input, List<Layer> layers) {
 
   /** The network x -> this((x - mean) / std), given one value of each, or one for each channel. */
   public Network normalized(double[] mean, double[] std) {
-    double[] means = forEachChannel("mean", mean);
-    double[] scale = Arrays.stream(forEachChannel("std", std)).map(s -> 1 / s).toArray();
+    double[] means = forEachChannel("--mean", mean);
+    double[] scale = Arrays.stream(forEachChannel("--std", std)).map(s -> 1 / s).toArray();
     if (!Arrays.stream(scale).allMatch(s -> s > 0 && Double.isFinite(s))) {
-      throw new InputException("std must be positive, not " + Arrays.toString(std));
+      throw new InputException("--std must be positive, not " + Arrays.toString(std));
     }
     double[] offset = new double[input.size()];
     Arrays.setAll(offset, i -> -means[i / input.area()] * scale[i / input.area()]);

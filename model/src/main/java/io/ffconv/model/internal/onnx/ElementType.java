@@ -1,6 +1,7 @@
 package io.ffconv.model.internal.onnx;
 
 import com.google.protobuf.WireFormat;
+import io.ffconv.model.internal.net.Float16;
 import java.util.Arrays;
 
 /** The numeric types of ONNX tensors. */
@@ -58,7 +59,7 @@ enum ElementType {
     return switch (this) {
       case FLOAT -> Float.intBitsToFloat((int) bits);
       case DOUBLE -> Double.longBitsToDouble(bits);
-      case FLOAT16 -> half((int) bits);
+      case FLOAT16 -> Float16.toDouble((short) bits);
       case BFLOAT16 -> Float.intBitsToFloat((int) bits << 16);
       case INT8 -> (byte) bits;
       case INT16 -> (short) bits;
@@ -67,18 +68,5 @@ enum ElementType {
       case BOOL, UINT8, UINT16, UINT32 -> (double) (bits & ((1L << (8 * bytes)) - 1));
       case UINT64 -> (double) bits + (bits < 0 ? 0x1p64 : 0);
     };
-  }
-
-  /** IEEE binary16: a sign, five bits of exponent and ten of fraction. */
-  private static double half(int bits) {
-    int exponent = (bits >> 10) & 31;
-    int fraction = bits & 1023;
-    double magnitude =
-        switch (exponent) {
-          case 0 -> fraction * 0x1p-24;
-          case 31 -> fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN;
-          default -> Math.scalb(1024.0 + fraction, exponent - 25);
-        };
-    return (bits & 0x8000) == 0 ? magnitude : -magnitude;
   }
 }

@@ -36,7 +36,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Mutated files are refused or read, never a crash. Where there is a checksum, never misread. */
 class ImageFuzzTest {
-  private static final int ROUNDS = Integer.getInteger("ffconv.fuzz.rounds", 250);
+  private static final int ROUNDS = Integer.getInteger("fuzz.rounds", 250);
 
   static Stream<Arguments> files() throws IOException {
     byte[] grey = random(GREY.size());

@@ -101,8 +101,9 @@ class FactorizationTest {
     images.forEach(random::nextBytes);
     double[] mean = {0.5};
     double[] std = {0.25};
-    Probe probe = Probe.labelledBy(network, images, mean, std);
-    Probe raw = new Probe(images, new double[] {0}, new double[] {1}, probe.classes());
+    LabelledImages probe = LabelledImages.labelledBy(network, images, mean, std);
+    LabelledImages raw =
+        new LabelledImages(images, new double[] {0}, new double[] {1}, probe.classes());
     assertThat(raw.accuracy(network.normalized(mean, std))).isEqualTo(100);
     Factorization factorization = new Factorization(second);
     IntToDoubleFunction alone = rank -> probe.accuracy(factorization.applyTo(network, rank));

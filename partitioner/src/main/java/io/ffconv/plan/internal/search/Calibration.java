@@ -73,8 +73,7 @@ final class Calibration {
             .filter(
                 i -> {
                   BigInteger[] logits = evaluator.logits(images.get(i));
-                  double[] values = new double[logits.length];
-                  Arrays.setAll(values, k -> logits[k].doubleValue() * network.logitScales()[k]);
+                  double[] values = IntegerNetwork.scale(logits, network.logitScales());
                   return values.length == 1
                       ? Math.abs(values[0] - floats.get(i)[0]) > tolerance
                       : Logits.largest(values) != Logits.largest(floats.get(i));

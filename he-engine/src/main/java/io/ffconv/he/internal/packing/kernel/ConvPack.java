@@ -184,7 +184,7 @@ public final class ConvPack {
               TapShifts.Tap tap = taps.get(k / depth);
               int source = input.ciphertext(group * depth + k % depth, tap.tile());
               columns[k] =
-                  isZeroColumn(weights, k)
+                  weights.isZeroColumn(k)
                       ? Block.ABSENT
                       : rotations.column(stored.applyAsInt(source), baby(tap));
             }
@@ -207,15 +207,6 @@ public final class ConvPack {
       }
     }
     return new Weights(rows, filter.taps.size() * depth, values);
-  }
-
-  private static boolean isZeroColumn(Weights weights, int column) {
-    for (int row = 0; row < weights.rows(); row++) {
-      if (weights.get(row, column) != 0) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private Step clearEmptySlots() {

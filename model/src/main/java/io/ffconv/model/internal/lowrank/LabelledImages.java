@@ -15,13 +15,13 @@ import java.util.stream.IntStream;
  * Images and their classes, on which the accuracy of float networks is measured, in percent. The
  * networks take (pixel/255 - mean)/std, with one value of each or one for each channel.
  */
-public record Probe(List<byte[]> images, double[] mean, double[] std, int[] classes) {
+public record LabelledImages(List<byte[]> images, double[] mean, double[] std, int[] classes) {
   /** Takes the network's own predictions for the truth, so that accuracy means agreement. */
-  public static Probe labelledBy(
+  public static LabelledImages labelledBy(
       Network network, List<byte[]> images, double[] mean, double[] std) {
-    Probe probe = new Probe(images, mean, std, new int[images.size()]);
-    Arrays.parallelSetAll(probe.classes, i -> Logits.largest(probe.evaluate(network, i)));
-    return probe;
+    LabelledImages labelled = new LabelledImages(images, mean, std, new int[images.size()]);
+    Arrays.parallelSetAll(labelled.classes, i -> Logits.largest(labelled.evaluate(network, i)));
+    return labelled;
   }
 
   /** The network's accuracy. */

@@ -1,14 +1,10 @@
-package io.ffconv.job.internal.cli;
+package io.ffconv.model.internal.images;
 
-import io.ffconv.job.internal.client.ImageInput;
-import io.ffconv.job.internal.client.LocationSource;
-import io.ffconv.job.internal.storage.Location;
-import io.ffconv.model.internal.images.ReadOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** How images are converted, and what their files leave unsaid. */
-final class ImageOptions {
+/** How images are converted, and what their files leave unsaid: options that commands share. */
+public final class ImageOptions {
   @Option(
       names = "--resize",
       description = "Stretch images of another size to the model's (bilinear).")
@@ -47,10 +43,8 @@ final class ImageOptions {
       description = "Where the label is in a table with no header.")
   ReadOptions.@Nullable End labelColumn;
 
-  ImageInput input(Location images, long limit) {
-    return new ImageInput(
-        LocationSource.of(images),
-        new ReadOptions(
-            limit, resize, grayscale, skipBad, background, pixelMax, channels, labelColumn));
+  public ReadOptions withLimit(long limit) {
+    return new ReadOptions(
+        limit, resize, grayscale, skipBad, background, pixelMax, channels, labelColumn);
   }
 }

@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
  * activations of size about 1 on a sample of images. One learning rate then suits any model,
  * however its exporter spread the scales over its layers.
  */
-final class Calibration {
+final class Rescaling {
   // A new square starts as (0.8 z + 0.6)^2: mean 1, and a linear term for gradients to follow.
   private static final double NEW_SCALE = 0.8;
   private static final double NEW_SHIFT = 0.6;
@@ -31,7 +31,7 @@ final class Calibration {
   /** The network's own activations are ours times these, channel by channel. */
   private double[] units;
 
-  private Calibration(Pass pass, Batch sample, boolean untrained) {
+  private Rescaling(Pass pass, Batch sample, boolean untrained) {
     this.pass = pass;
     this.untrained = untrained;
     activations = pass.input(sample);
@@ -50,15 +50,15 @@ final class Calibration {
 
   private static Student convert(Network network, Batch sample, boolean untrained) {
     try (Pass pass = new Pass()) {
-      Calibration calibration = new Calibration(pass, sample, untrained);
+      Rescaling rescaling = new Rescaling(pass, sample, untrained);
       List<Layer> layers = network.layers();
       List<Block> blocks = new ArrayList<>();
       for (int i = 0; i < layers.size() - 1; i++) {
         if (layers.get(i) instanceof Linear linear) {
-          blocks.add(calibration.hidden(linear, layers.get(i + 1) instanceof Square));
+          blocks.add(rescaling.hidden(linear, layers.get(i + 1) instanceof Square));
         }
       }
-      blocks.add(calibration.last((Linear) layers.get(layers.size() - 1)));
+      blocks.add(rescaling.last((Linear) layers.get(layers.size() - 1)));
       return new Student(List.copyOf(blocks), 0);
     }
   }
