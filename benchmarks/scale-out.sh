@@ -43,6 +43,7 @@ for ((i = 0; i < executors; i++)); do
 done
 for ((i = 0; i < executors; i++)); do await "$i" 'Successfully registered'; done
 
+start=$(date +%s%3N)
 "$FFCONV_HOME/submit.sh" --master "$master" --executor-cores 1 --total-executor-cores "$executors" \
   --executor-memory 4g "$@" &
 driver=$!
@@ -60,3 +61,4 @@ if $sample_heap; then
     END { for (p in peak) printf "%s: %.0f MB live at most, in %d samples\n", p, peak[p] / 1e6, n[p] }'
 fi
 wait "$driver"
+$sample_heap || echo "submit.sh took $(($(date +%s%3N) - start)) ms"

@@ -59,10 +59,6 @@ final class BabyGiant {
     return Collections.binarySearch(giants, new Shifted(output, shift));
   }
 
-  boolean rotates() {
-    return rotatesInputs || rotatesSums();
-  }
-
   private boolean rotatesSums() {
     return giants.stream().anyMatch(giant -> giant.shift() != 0);
   }
