@@ -8,6 +8,7 @@ import io.ffconv.job.internal.storage.Location;
 import io.ffconv.model.internal.onnx.OnnxWriter;
 import io.ffconv.plan.internal.search.CompileOptions;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -101,6 +103,23 @@ class SubmitIT {
     }
     assertThat(sparks).contains("org/apache/spark/SparkContext.class");
     assertThat(classes(JAR).stream().filter(sparks::contains)).isEmpty();
+  }
+
+  @Test
+  void theJarHoldsEveryRelocatedClassThatItNames() throws Exception {
+    Pattern relocated = Pattern.compile("io/ffconv/shaded/[a-z0-9/]+/[A-Z][\\w$]*");
+    Set<String> missing = new HashSet<>();
+    try (JarFile jar = new JarFile(JAR.toFile())) {
+      for (String name : classes(JAR)) {
+        String text =
+            new String(
+                jar.getInputStream(jar.getEntry(name)).readAllBytes(), StandardCharsets.ISO_8859_1);
+        relocated.matcher(text).results().forEach(match -> missing.add(match.group() + ".class"));
+      }
+    }
+    assertThat(missing).isNotEmpty();
+    classes(JAR).forEach(missing::remove);
+    assertThat(missing).isEmpty();
   }
 
   private static List<String> classes(Path jar) throws Exception {
