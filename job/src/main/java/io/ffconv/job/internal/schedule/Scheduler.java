@@ -27,6 +27,9 @@ public final class Scheduler {
   /** A stage under this share of the work, and shorter than a step, is never forced apart. */
   private static final double TRIVIAL_SHARE = 0.1;
 
+  /** Equal tasks differ by about this share of their time, and a step waits for its slowest. */
+  private static final double UNEVENNESS = 0.1;
+
   private static final int MAX_WIDTH = 1024;
 
   private final List<Stage> stages;
@@ -87,7 +90,7 @@ public final class Scheduler {
     return new Option(
         new Schedule(
             shards, group, 0, 1, List.of(), new Dataflow(List.of()), shards == 0 ? 0 : wholeBytes),
-        STEP_SECONDS + Math.ceil((double) shards / atOnce) * (shardSeconds + TASK_SECONDS / group));
+        STEP_SECONDS + turns(shards, atOnce) * (shardSeconds + TASK_SECONDS / group));
   }
 
   private Option layered(int wholeShards, int shards, boolean forced) {
@@ -133,7 +136,7 @@ public final class Scheduler {
   /** Powers of two, what fills the cores, and what might continue the last step. */
   private IntStream widths(int least, int previous) {
     int cores = capacity.cores();
-    IntStream powers = IntStream.iterate(1, width -> width <= 2 * cores, width -> 2 * width);
+    IntStream powers = IntStream.iterate(1, width -> width <= 4 * cores, width -> 2 * width);
     IntStream fitting = IntStream.rangeClosed(1, 6).map(shards -> cores / shards);
     return IntStream.concat(IntStream.concat(powers, fitting), IntStream.of(previous))
         .filter(width -> width >= least && width <= MAX_WIDTH)
@@ -158,10 +161,15 @@ public final class Scheduler {
               + shuffled / SHUFFLE_BYTES_PER_SECOND;
       longest = Math.max(longest, seconds + (inPlace ? 0 : TASK_SECONDS));
     }
-    double turns = Math.ceil((double) shards * units.size() / capacity.tasksAtOnce(bytes));
+    double turns = turns((long) shards * units.size(), capacity.tasksAtOnce(bytes));
     // Several units must be brought together again, in one more step.
     int steps = inPlace ? 0 : units.size() > 1 ? 2 : 1;
     return new Cut(width, units, bytes, turns * longest + steps * STEP_SECONDS);
+  }
+
+  /** How many task lengths it takes until all have ended. */
+  private static double turns(long tasks, int atOnce) {
+    return Math.ceil((double) tasks / atOnce) + (tasks > 1 && atOnce > 1 ? UNEVENNESS : 0);
   }
 
   private long excess(long bytes) {

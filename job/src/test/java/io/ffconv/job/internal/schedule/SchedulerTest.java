@@ -61,6 +61,12 @@ class SchedulerTest {
   }
 
   @Test
+  void longStepsAreCutFinerThanTheCoresSoThatNoneWaitsLong() {
+    assertThat(schedule(1, 2, GIB, Split.LAYERS).flow().steps())
+        .anyMatch(step -> step.tasks().size() > 4);
+  }
+
+  @Test
   void onlyALastRoundThatLeavesCoresIdleIsSplit() {
     Schedule schedule = schedule(9, 8, GIB, Split.AUTO);
     assertThat(List.of(schedule.wholeShards(), schedule.splitShards())).containsExactly(8, 1);
