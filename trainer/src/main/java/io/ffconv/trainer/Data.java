@@ -88,8 +88,9 @@ record Data(
       require(testInput != null || testLabels == null, "--test-labels needs --test-input");
       Path labelFile = labels == null ? input : labels;
       List<Image> images =
-          Images.readAll(Source.of(input), shape, conversion.withLimit(limit), notices);
-      Labels classes = Labels.read(Source.of(labelFile), conversion.withLimit(Long.MAX_VALUE));
+          Images.readAll(
+              Source.of(input), shape, conversion.readOptions().withLimit(limit), notices);
+      Labels classes = Labels.read(Source.of(labelFile), conversion.readOptions());
       require(classes.classCount() > 1, labelFile + ": training needs at least two classes");
       if (!classes.names().isEmpty()) {
         notices.accept("the classes, from 0: " + String.join(", ", classes.names()));
@@ -110,8 +111,8 @@ record Data(
         Path file, Shape shape, Labels training, Consumer<String> notices) {
       Path labelFile = testLabels == null ? file : testLabels;
       List<Image> images =
-          Images.readAll(Source.of(file), shape, conversion.withLimit(Long.MAX_VALUE), notices);
-      Labels classes = Labels.read(Source.of(labelFile), conversion.withLimit(Long.MAX_VALUE));
+          Images.readAll(Source.of(file), shape, conversion.readOptions(), notices);
+      Labels classes = Labels.read(Source.of(labelFile), conversion.readOptions());
       boolean named = !classes.names().isEmpty() && !training.names().isEmpty();
       require(
           named
@@ -123,7 +124,7 @@ record Data(
 
     private List<Example> label(List<Image> images, Labels classes, Path file, boolean complete) {
       if (complete
-          && !conversion.withLimit(limit).skipBad()
+          && !conversion.readOptions().skipBad()
           && classes.positional()
           && classes.count() != images.size()) {
         throw new InputException(

@@ -83,8 +83,10 @@ final class KeySwitch {
 
   private List<double[][][]> finish() {
     pool.release(terms);
-    for (int k = 0; divides && k < keys.size(); k++) {
-      dropSpecialPrimes(keys.get(k), sums[k]);
+    if (divides) {
+      for (int k = 0; k < keys.size(); k++) {
+        dropSpecialPrimes(keys.get(k), sums[k]);
+      }
     }
     return List.of(sums);
   }

@@ -156,7 +156,7 @@ final class FactorizeCommand extends Subcommand {
 
   private LabelledImages readLabelled(Location images, Network network, Terminal terminal) {
     require(network.outputs() > 1, "--input needs a model that chooses a class");
-    ImageInput source = ImageInput.at(images, conversion.withLimit(limit));
+    ImageInput source = ImageInput.at(images, conversion.readOptions().withLimit(limit));
     List<Image> all;
     try (ImageReader reader = source.open(network.input(), terminal)) {
       all = reader.next(Integer.MAX_VALUE);

@@ -23,6 +23,6 @@ final class InputOptions {
   @Mixin ImageOptions conversion;
 
   ImageInput input() {
-    return ImageInput.at(images, conversion.withLimit(limit));
+    return ImageInput.at(images, conversion.readOptions().withLimit(limit));
   }
 }

@@ -138,7 +138,8 @@ final class PlanOptions {
     set(ringDegree, options::ringDegree);
     set(plainModuli, options::plainModuli);
     if (calibrate != null) {
-      ImageInput sample = ImageInput.at(calibrate, conversion.withLimit(calibrateLimit));
+      ImageInput sample =
+          ImageInput.at(calibrate, conversion.readOptions().withLimit(calibrateLimit));
       try (ImageReader reader = sample.open(input, feedback)) {
         options.calibration(reader.next(calibrateLimit).stream().map(Image::pixels).toList());
       }

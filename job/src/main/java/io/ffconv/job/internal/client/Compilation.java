@@ -21,7 +21,6 @@ public final class Compilation {
   public static Network readModel(Path model, double[] mean, double[] std, Feedback feedback) {
     var imported = OnnxReader.read(model);
     imported.notices().forEach(feedback::notice);
-
     return imported.network().normalized(mean, std);
   }
 

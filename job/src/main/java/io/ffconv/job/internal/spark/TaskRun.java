@@ -39,7 +39,6 @@ final class TaskRun {
   private final Map<Integer, Tally.StageTally> stages = new HashMap<>();
   private final Assignment job;
   private final ExecutorState state;
-
   private long engineNanos;
   private long waitNanos;
   private long bytesRead;
@@ -60,7 +59,6 @@ final class TaskRun {
       if (context.attemptNumber() > 0 && isCommitted(shard)) {
         job.counters().advance(plan.stream().mapToDouble(Stage::seconds).sum());
       } else {
-
         commit(
             shard, onDataset(shard, inputs -> state.scorer.score(modulus(shard), inputs, meter)));
       }
@@ -119,7 +117,6 @@ final class TaskRun {
     Meter meter = new StageMeter(stage -> unit.seconds(), stage -> unit.operations());
     Function<IntFunction<byte[]>, Map<Integer, byte[]>> work =
         inputs -> state.scorer.run(unit, modulus(shard), inputs, meter);
-
     return unit.stage() == 0 ? onDataset(shard, work) : inEngine(() -> work.apply(from(values)));
   }
 
@@ -146,7 +143,6 @@ final class TaskRun {
     long start = cpuNanos();
     byte[] ciphertext = file.read(record);
     bytesRead += ciphertext.length;
-
     engineNanos -= cpuNanos() - start;
     return ciphertext;
   }

@@ -171,14 +171,7 @@ class RecordFileTest {
 
   @Test
   void survivesAFileSystemThatReturnsOneByteAtATime() throws IOException {
-    try (RawLocalFileSystem trickling =
-        new RawLocalFileSystem() {
-          @Override
-          public FSDataInputStream open(org.apache.hadoop.fs.Path file, int bufferSize) {
-            return new FSDataInputStream(new Trickle());
-          }
-        }) {
-      trickling.setConf(new Configuration(false));
+    try (RawLocalFileSystem trickling = tricklingFileSystem()) {
       Location location = new Location(trickling, Location.of(path).path(), "trickle");
       assertThat(Header.peek(location)).isPresent();
       try (RecordFile file = RecordFile.open(location, Kind.DATASET_SHARD)) {
@@ -189,14 +182,7 @@ class RecordFileTest {
 
   @Test
   void anEarlyEndIsDamageOnlyIfTheFileIsShorter() throws IOException {
-    try (RawLocalFileSystem remote =
-        new RawLocalFileSystem() {
-          @Override
-          public FSDataInputStream open(org.apache.hadoop.fs.Path file, int bufferSize) {
-            return new FSDataInputStream(new Trickle());
-          }
-        }) {
-      remote.setConf(new Configuration(false));
+    try (RawLocalFileSystem remote = tricklingFileSystem()) {
       Location location = new Location(remote, Location.of(path).path(), "remote");
       try (RecordFile file = RecordFile.open(location, Kind.DATASET_SHARD)) {
         sound = Arrays.copyOf(sound, Header.BYTES + 1);
@@ -207,6 +193,18 @@ class RecordFileTest {
             .hasMessageContaining("remote is damaged");
       }
     }
+  }
+
+  private RawLocalFileSystem tricklingFileSystem() {
+    RawLocalFileSystem trickling =
+        new RawLocalFileSystem() {
+          @Override
+          public FSDataInputStream open(org.apache.hadoop.fs.Path file, int bufferSize) {
+            return new FSDataInputStream(new Trickle());
+          }
+        };
+    trickling.setConf(new Configuration(false));
+    return trickling;
   }
 
   private final class Trickle extends FSInputStream {

@@ -43,8 +43,8 @@ public final class ImageOptions {
       description = "Where the label is in a table with no header.")
   ReadOptions.@Nullable End labelColumn;
 
-  public ReadOptions withLimit(long limit) {
+  public ReadOptions readOptions() {
     return new ReadOptions(
-        limit, resize, grayscale, skipBad, background, pixelMax, channels, labelColumn);
+        Long.MAX_VALUE, resize, grayscale, skipBad, background, pixelMax, channels, labelColumn);
   }
 }

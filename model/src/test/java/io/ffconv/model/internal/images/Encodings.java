@@ -40,8 +40,12 @@ final class Encodings {
 
   private Encodings() {}
 
-  /** A file in memory. */
-  record Bytes(String name, byte[] content) implements Source {
+  /** A file in memory. As a remote one may, it gives short reads and has no bytes "available". */
+  record Bytes(String name, byte[] content, int mostPerRead) implements Source {
+    Bytes(String name, byte[] content) {
+      this(name, content, Integer.MAX_VALUE);
+    }
+
     @Override
     public boolean isFolder() {
       return false;
@@ -54,7 +58,17 @@ final class Encodings {
 
     @Override
     public InputStream open() {
-      return new ByteArrayInputStream(content);
+      return new ByteArrayInputStream(content) {
+        @Override
+        public synchronized int read(byte[] buffer, int offset, int length) {
+          return super.read(buffer, offset, Math.min(mostPerRead, length));
+        }
+
+        @Override
+        public synchronized int available() {
+          return 0;
+        }
+      };
     }
 
     @Override

@@ -10,9 +10,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.ffconv.model.internal.net.Shape;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -37,46 +35,15 @@ class TablesTest {
     byte[] first = Encodings.gzip("1,2,3\n".getBytes(StandardCharsets.UTF_8));
     byte[] second = Encodings.gzip("4,5,6\n".getBytes(StandardCharsets.UTF_8));
     byte[] file = Encodings.concat(first, second);
-    assertThat(Images.readAll(new Trickling(file), shape, ReadOptions.DEFAULT, notice -> {}))
+    assertThat(
+            Images.readAll(
+                new Encodings.Bytes("sample", file, 1), shape, ReadOptions.DEFAULT, notice -> {}))
         .extracting(Image::pixels)
         .containsExactly(Encodings.bytes(1, 2, 3), Encodings.bytes(4, 5, 6));
 
     Encodings.assertRefused(Arrays.copyOf(file, first.length + 5), shape, "cut short");
     file[first.length] ^= 1;
     Encodings.assertRefused(file, shape, ".gz");
-  }
-
-  /** As a remote file system may: one byte for each read, and none said to be available. */
-  private record Trickling(byte[] content) implements Source {
-    @Override
-    public String name() {
-      return "sample";
-    }
-
-    @Override
-    public boolean isFolder() {
-      return false;
-    }
-
-    @Override
-    public List<Source> children() {
-      return List.of();
-    }
-
-    @Override
-    public InputStream open() {
-      return new ByteArrayInputStream(content) {
-        @Override
-        public synchronized int read(byte[] buffer, int offset, int length) {
-          return super.read(buffer, offset, Math.min(1, length));
-        }
-
-        @Override
-        public synchronized int available() {
-          return 0;
-        }
-      };
-    }
   }
 
   private static final int SIZE = GREY.size();

@@ -64,7 +64,6 @@ public final class BfvBackend implements Backend<Ciphertext> {
 
   @Override
   public List<Ciphertext> rotateEach(List<Ciphertext> values, int shift) {
-
     return evaluator.rotateEach(values, lanes.rotation(shift));
   }
 
