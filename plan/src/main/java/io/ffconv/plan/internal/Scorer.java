@@ -123,14 +123,8 @@ public final class Scorer {
     }
     EncryptedBackend<?> backend =
         (spare == null ? backends.get() : spare).forPlainIndex(plainIndex);
-    T result;
-    try {
-      result = work.apply(backend);
-    } catch (IllegalArgumentException e) {
-      // The program was checked when it was read, so what the engine refuses came from elsewhere.
-      throw new InputException(
-          "the evaluation keys or the ciphertexts do not fit the plan: " + e.getMessage(), e);
-    }
+    T result =
+        EngineFaults.refusing("an evaluation key or a ciphertext", () -> work.apply(backend));
     synchronized (idle) {
       idle.push(new SoftReference<>(backend));
     }

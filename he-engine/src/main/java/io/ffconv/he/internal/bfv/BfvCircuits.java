@@ -4,6 +4,7 @@ import io.ffconv.he.internal.circuit.Circuit;
 import io.ffconv.he.internal.ring.Basis;
 import io.ffconv.he.internal.ring.Modulus;
 import io.ffconv.he.internal.rlwe.CircuitRunner;
+import io.ffconv.he.internal.rlwe.MalformedDataException;
 import io.ffconv.he.internal.rlwe.RowPool;
 import java.math.BigInteger;
 import java.util.ArrayList;
@@ -51,8 +52,7 @@ final class BfvCircuits {
       List<@Nullable Ciphertext> sums, int level, int parts, long factor) {
     for (Ciphertext sum : sums) {
       if (sum != null && (sum.level() != level || sum.parts() < parts || sum.factor() != factor)) {
-        throw new IllegalArgumentException(
-            "a sum differs from the output in level, parts or factor");
+        throw new MalformedDataException("a sum differs from the output in level, parts or factor");
       }
     }
     List<Ciphertext> outputs = new ArrayList<>();

@@ -1,5 +1,6 @@
 package io.ffconv.he.internal.bfv;
 
+import io.ffconv.he.internal.rlwe.MalformedDataException;
 import io.ffconv.he.internal.rlwe.RlweCiphertext;
 
 /**
@@ -28,8 +29,7 @@ public final class Ciphertext extends RlweCiphertext {
   void requireAddable(Ciphertext other) {
     requireSameLevel(other);
     if (factor != other.factor) {
-      throw new IllegalArgumentException(
-          "ciphertexts of different message factors cannot be added");
+      throw new MalformedDataException("ciphertexts of different message factors cannot be added");
     }
   }
 }

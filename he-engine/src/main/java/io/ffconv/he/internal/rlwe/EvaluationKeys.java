@@ -62,7 +62,7 @@ public final class EvaluationKeys {
 
   public SwitchingKey relinearization(int level) {
     if (relinearization == null || relinearization.level() < level) {
-      throw new IllegalArgumentException("there is no relinearization key for level " + level);
+      throw new MalformedDataException("there is no relinearization key for level " + level);
     }
     return relinearization;
   }
@@ -70,7 +70,7 @@ public final class EvaluationKeys {
   public SwitchingKey rotation(Rotation rotation, int level) {
     SwitchingKey found = rotations.get(rotation);
     if (found == null || found.level() < level) {
-      throw new IllegalArgumentException("there is no key for " + rotation + " at level " + level);
+      throw new MalformedDataException("there is no key for " + rotation + " at level " + level);
     }
     return found;
   }

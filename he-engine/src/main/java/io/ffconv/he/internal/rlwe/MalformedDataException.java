@@ -1,6 +1,8 @@
 package io.ffconv.he.internal.rlwe;
 
-/** Bytes that are not what they should be: a ciphertext or key of the parameters at hand. */
+/**
+ * A stored ciphertext or key that is damaged, or does not suit the parameters or the work at hand.
+ */
 public final class MalformedDataException extends IllegalArgumentException {
   public MalformedDataException(String message) {
     super(message);
