@@ -82,36 +82,42 @@ public final class CkksPlanner {
   private final PlanRequest request;
   private final double logitNorm;
   private final double allowedError;
+  private final ChainSearch finder;
+  private final List<ScaledChain> chains;
   private final GraphLayoutSearch search = new GraphLayoutSearch();
 
-  private CkksPlanner(FitResult fit, InputCoding coding, PlanRequest request, double allowedError) {
+  /**
+   * Finds the chains of primes, which is far quicker than making the plan.
+   *
+   * @param allowedError the relative error in the logits that rounding and noise may add
+   */
+  public CkksPlanner(FitResult fit, InputCoding coding, PlanRequest request, double allowedError) {
     this.fit = fit;
     this.graph = fit.network().graph();
     this.coding = coding;
     this.request = request;
     this.logitNorm = logitNorm(fit);
     this.allowedError = allowedError * shareForTheSteadiestOutput();
+    finder = new ChainSearch(fit, coding, request, this.allowedError, 0);
+    chains = finder.best();
   }
 
   /**
    * Where no chain keeps within {@code allowedError}, the plan is the most precise one, and its
    * readout says how precise that is.
-   *
-   * @param allowedError the relative error in the logits that rounding and noise may add
    */
-  public static ServerPlan plan(
-      FitResult fit, InputCoding coding, PlanRequest request, double allowedError) {
-    CkksPlanner planner = new CkksPlanner(fit, coding, request, allowedError);
-    Entry best = planner.search(0);
+  public ServerPlan plan() {
+    Entry best = search(chains, finder);
     // Diagonals round their weights far more coarsely than the scalars that the first chains
     // assume.
     double waste = best.scaled.budget().largestWaste(best.layouts);
-    if (best.error() > planner.allowedError && waste > 0) {
+    if (best.error() > allowedError && waste > 0) {
+      ChainSearch finer = new ChainSearch(fit, coding, request, allowedError, waste);
       best =
           Collections.min(
-              List.of(best, planner.search(waste)), Comparator.comparingDouble(Entry::error));
+              List.of(best, search(finer.best(), finer)), Comparator.comparingDouble(Entry::error));
     }
-    ServerPlan plan = planner.build(best);
+    ServerPlan plan = build(best);
     long needed = WorkingSet.ofWholeRun(plan.program());
     if (request.taskMemoryBytes() != null && needed > request.taskMemoryBytes()) {
       throw new InputException(
@@ -121,11 +127,9 @@ public final class CkksPlanner {
     return plan;
   }
 
-  /** What a plan would cost if every slot were full. Far quicker than making one. */
-  public static double roughSeconds(
-      FitResult fit, InputCoding coding, PlanRequest request, double allowedError) {
-    ChainSearch finder = new ChainSearch(fit, coding, request, allowedError, 0);
-    return leastRoughSeconds(finder.best(), finder);
+  /** What a plan would cost if every slot were full. */
+  public double roughSeconds() {
+    return leastRoughSeconds(chains, finder);
   }
 
   private static double leastRoughSeconds(List<ScaledChain> chains, ChainSearch finder) {
@@ -135,9 +139,7 @@ public final class CkksPlanner {
         .orElseThrow(finder::tooDeep);
   }
 
-  private Entry search(double guessedWaste) {
-    ChainSearch finder = new ChainSearch(fit, coding, request, allowedError, guessedWaste);
-    List<ScaledChain> chains = finder.best();
+  private Entry search(List<ScaledChain> chains, ChainSearch finder) {
     double cheapest = leastRoughSeconds(chains, finder);
     return chains.stream()
         .filter(

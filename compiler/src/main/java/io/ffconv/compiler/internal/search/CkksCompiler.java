@@ -40,11 +40,12 @@ final class CkksCompiler {
     double left = LogitError.BAR * LogitError.BAR - fit.report().error() * fit.report().error();
     InputCoding coding = ranges.coding(InputCoding.MAX_BITS);
     ServerPlan plan =
-        CkksPlanner.plan(
-            fit,
-            coding,
-            options.request(),
-            Math.max(LEAST_ALLOWED_ERROR, Math.sqrt(Math.max(0, left))));
+        new CkksPlanner(
+                fit,
+                coding,
+                options.request(),
+                Math.max(LEAST_ALLOWED_ERROR, Math.sqrt(Math.max(0, left))))
+            .plan();
 
     LogitError measured =
         measure(model, ((ClearForm.Polynomials) plan.clear()).network(), fit, coding::rounded);

@@ -44,10 +44,11 @@ final class CkksHint {
     InputCoding coding = ranges.coding(InputCoding.MAX_BITS);
     try {
       FitResult fit = PolynomialFitter.fit(model, inputs, FitOptions.DEFAULT);
-      if (SEVERAL * CkksPlanner.roughSeconds(fit, coding, request, LogitError.BAR) > now.total()) {
+      CkksPlanner planner = new CkksPlanner(fit, coding, request, LogitError.BAR);
+      if (SEVERAL * planner.roughSeconds() > now.total()) {
         return Optional.empty();
       }
-      Program program = CkksPlanner.plan(fit, coding, request, LogitError.BAR).program();
+      Program program = planner.plan().program();
       double ratio = now.total() / request.link().journey(program, request.images()).total();
       return ratio < SEVERAL
           ? Optional.empty()

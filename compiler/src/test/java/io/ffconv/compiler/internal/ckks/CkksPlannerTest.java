@@ -53,7 +53,11 @@ class CkksPlannerTest {
   private record Case(Graph model, InputCoding coding, List<float[]> inputs, FitResult fit) {
     static Case of(int seed, Shape shape, int blocks, IntFunction<ChannelFunction> activation) {
       Random random = new Random(seed);
-      Graph model = ResidualNetworks.of(random, shape, blocks, activation);
+      return of(ResidualNetworks.of(random, shape, blocks, activation), random);
+    }
+
+    static Case of(Graph model, Random random) {
+      Shape shape = model.input();
       List<float[]> inputs = RandomChains.images(random, shape, 60);
       return new Case(
           model,
@@ -64,11 +68,12 @@ class CkksPlannerTest {
 
     ServerPlan plan(long images, Integer degree, Integer lanes) {
       return ServerPlan.decode(
-          CkksPlanner.plan(
+          new CkksPlanner(
                   fit,
                   coding,
                   new PlanRequest(images, 128, degree, lanes, null, Link.USUAL),
                   ALLOWED)
+              .plan()
               .encode());
     }
 
@@ -220,6 +225,17 @@ class CkksPlannerTest {
     assertRightUnderEncryption(each, each.plan(128, null, null));
   }
 
+  @Test
+  void aMasksErrorIsExpectedThoughAllChannelsShareIt() {
+    Random random = new Random(6);
+    Case each = Case.of(ResidualNetworks.positiveChain(random, new Shape(1, 4, 4), 3, 32), random);
+    ServerPlan plan = each.plan(512, 16384, 512);
+    assertThat(plan.program().steps())
+        .extracting(step -> step.operation().description())
+        .contains("ConvPack on rotated inputs");
+    assertThat(errorOverExpected(each, plan)).isBetween(0.5, 1.3);
+  }
+
   /** 63 pixels, so the last ciphertext has no imaginary part. */
   @Test
   void inputsSentAsRealAndImaginaryPartsDecryptWithinTheError() {
@@ -240,6 +256,10 @@ class CkksPlannerTest {
   }
 
   private static void assertRightUnderEncryption(Case each, ServerPlan plan) {
+    assertThat(errorOverExpected(each, plan)).isBetween(1 / 8.0, 2.0);
+  }
+
+  private static double errorOverExpected(Case each, ServerPlan plan) {
     ClientPlan client = plan.client();
     List<float[]> inputs = each.fit.checkInputs().stream().limit(client.imagesPerBatch()).toList();
     EncryptedRun run = new EncryptedRun(plan, inputs, true);
@@ -267,7 +287,7 @@ class CkksPlannerTest {
       }
       double expected = ((Readout.Approximate) client.readout()).expectedError();
       assertThat(expected).isLessThan(ALLOWED);
-      assertThat(Math.sqrt(squares / inputs.size())).isBetween(expected / 8, 2 * expected);
+      return Math.sqrt(squares / inputs.size()) / expected;
     }
   }
 }

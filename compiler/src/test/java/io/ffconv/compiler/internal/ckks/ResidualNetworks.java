@@ -58,6 +58,23 @@ final class ResidualNetworks {
     return new Graph(input, nodes, List.of(new Graph.Output("logits", nodes.size())));
   }
 
+  /**
+   * Wide layers of positive weights, through which an error that channels share adds up in step.
+   */
+  static Graph positiveChain(Random random, Shape input, int layers, int channels) {
+    List<Node> nodes = new ArrayList<>();
+    Shape shape = input;
+    for (int layer = 0; layer <= layers; layer++) {
+      Geometry geometry =
+          layer < layers ? convolution(shape, channels, 3, 1) : Geometry.dense(shape, 4);
+      double[] weights =
+          random.doubles(geometry.weightCount(), 0, 3.0 / geometry.filterSize()).toArray();
+      var term = new Affine.Term(nodes.size(), geometry, weights);
+      shape = add(nodes, random, ResidualNetworks::quadratic, term);
+    }
+    return new Graph(input, nodes, List.of(new Graph.Output("logits", nodes.size())));
+  }
+
   private static Shape add(
       List<Node> nodes,
       Random random,

@@ -28,6 +28,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -296,6 +297,30 @@ class FitterTest {
     // Uniform inputs from −1 to 1.
     assertThat(fit.statistics().rootMeanSquare(0)[0]).isCloseTo(Math.sqrt(1.0 / 3), within(0.02));
     assertThat(fit.statistics().largest(0)[0]).isBetween(0.99, 1.0);
+  }
+
+  @Test
+  void gainSensitivitiesPredictTheEffectOfAnErrorThatChannelsShare() {
+    FitResult fit = fit(twoLayers(Expression.RELU), 200, FitOptions.DEFAULT);
+    Graph graph = fit.network().graph();
+    GraphEvaluator evaluator = new GraphEvaluator(graph);
+    double[] exact = flat(evaluator.logits(fit.checkInputs()));
+    for (int value = 0; value <= 5; value++) {
+      int masked = value;
+      int area = graph.shapes().get(value).area();
+      List<double[]> logits =
+          evaluator.logits(
+              fit.checkInputs(),
+              index ->
+                  (seen, xs) -> {
+                    double[] mask =
+                        DoubleStream.generate(random::nextGaussian).limit(area).toArray();
+                    Arrays.setAll(
+                        xs, i -> xs[i] * (seen == masked ? 1 + 1e-4 * mask[i % area] : 1));
+                  });
+      double predicted = 1e-4 * fit.statistics().gainSensitivity(value);
+      assertThat(relativeError(flat(logits), exact) / predicted).isCloseTo(1, within(0.25));
+    }
   }
 
   @Test
