@@ -1,5 +1,9 @@
 package io.ffconv.compiler.internal;
 
+import io.ffconv.model.internal.graph.Graph;
+import io.ffconv.model.internal.integer.InputCoding;
+import io.ffconv.model.internal.integer.IntegerNetwork;
+import io.ffconv.model.internal.integer.Quantizer;
 import io.ffconv.model.internal.net.Axis;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Layer;
@@ -15,6 +19,13 @@ import java.util.Random;
 /** Seeded networks and images for tests. */
 public final class RandomChains {
   private RandomChains() {}
+
+  /** The chain on 8-bit pixels, rounded with the same bits for every layer and no data. */
+  public static IntegerNetwork rounded(Network network, int weightBits) {
+    InputCoding coding = InputCoding.pixels(network.input(), 8);
+    return IntegerNetwork.of(
+        Quantizer.quantize(Graph.of(network), coding, value -> weightBits, List.of()).integers());
+  }
 
   /**
    * One to four convolutions of any geometry, some followed by a square, and mostly a dense end.

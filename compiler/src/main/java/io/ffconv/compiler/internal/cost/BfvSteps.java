@@ -101,18 +101,18 @@ public final class BfvSteps {
   /** The program, with a result that is stored without the bits that decryption can spare. */
   public Program buildWithShortResult(int lanes, int inputCiphertexts) {
     State result = values.get(last());
-    return new Program(
-        new BfvScheme(moduli.secured()),
+    return build(
         lanes,
         inputCiphertexts,
-        steps,
         steps.get(last() - 1).operation() instanceof PerCiphertext
             ? noise.spareBits(result.noise, result.parts, result.level)
             : List.of());
   }
 
-  public Program build(int lanes, int inputCiphertexts) {
-    return new Program(new BfvScheme(moduli.secured()), lanes, inputCiphertexts, steps);
+  /** The program, with a result that is stored without these low bits of each part, if any. */
+  public Program build(int lanes, int inputCiphertexts, List<Integer> droppedBits) {
+    return new Program(
+        new BfvScheme(moduli.secured()), lanes, inputCiphertexts, steps, droppedBits);
   }
 
   private int append(

@@ -61,7 +61,7 @@ public record CompileOptions(
   }
 
   /** What the planners of graphs need to know. */
-  PlanRequest request() {
+  public PlanRequest request() {
     return new PlanRequest(images, securityBits, ringDegree, lanes, taskMemoryBytes, link);
   }
 

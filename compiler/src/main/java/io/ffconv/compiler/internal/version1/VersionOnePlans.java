@@ -101,6 +101,6 @@ public final class VersionOnePlans {
       steps.add(entry.layer(), List.of(steps.last()), operation, entry.layout());
       steps.dropTo(levels[i + 1]);
     }
-    return steps.build(client.imagesPerBatch(), client.inputCiphertexts());
+    return steps.build(client.imagesPerBatch(), client.inputCiphertexts(), List.of());
   }
 }

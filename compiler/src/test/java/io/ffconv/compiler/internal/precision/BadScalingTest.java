@@ -2,12 +2,12 @@ package io.ffconv.compiler.internal.precision;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ffconv.compiler.internal.RandomChains;
 import io.ffconv.model.internal.graph.Graph;
 import io.ffconv.model.internal.integer.IntegerEvaluator;
 import io.ffconv.model.internal.integer.IntegerGraph;
 import io.ffconv.model.internal.integer.IntegerNetwork;
 import io.ffconv.model.internal.integer.LogitError;
-import io.ffconv.model.internal.integer.Quantizer;
 import io.ffconv.model.internal.net.Axis;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Layer;
@@ -79,7 +79,7 @@ class BadScalingTest {
     List<float[]> images =
         Stream.generate(() -> row(shape, i -> random.nextInt(256) / 255f)).limit(ROWS).toList();
     Case each = new Case(network, images, images);
-    IntegerGraph usual = Quantizer.quantize(network, 8, 8).toGraph();
+    IntegerGraph usual = RandomChains.rounded(network, 8).toGraph();
     assertThat(
             round(each, new PrecisionRequest(false, null, null, null, images, false, null))
                 .integers())

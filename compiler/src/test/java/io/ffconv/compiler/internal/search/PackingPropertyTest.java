@@ -12,7 +12,6 @@ import io.ffconv.model.internal.integer.IntegerLayer;
 import io.ffconv.model.internal.integer.IntegerLinear;
 import io.ffconv.model.internal.integer.IntegerNetwork;
 import io.ffconv.model.internal.integer.IntegerSquare;
-import io.ffconv.model.internal.integer.Quantizer;
 import io.ffconv.model.internal.net.Axis;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Layer;
@@ -47,7 +46,7 @@ class PackingPropertyTest {
     for (int seed = 0; seed < SEEDS; seed++) {
       Random random = new Random(seed);
       IntegerNetwork network =
-          Quantizer.quantize(RandomChains.any(random, 3), 8, 2 + random.nextInt(8));
+          RandomChains.rounded(RandomChains.any(random, 3), 2 + random.nextInt(8));
       int degree = 16 << random.nextInt(5);
       for (int count = 1; count <= degree; count *= 2) {
         Lanes lanes = Lanes.inTwoRows(degree, count);
@@ -79,7 +78,7 @@ class PackingPropertyTest {
               ? new Geometry(input, 3, 1, wide, wide)
               : RandomChains.geometry(random, input);
       Layer only = RandomChains.linear(random, "only", geometry);
-      IntegerNetwork network = Quantizer.quantize(new Network(input, List.of(only)), 8, 6);
+      IntegerNetwork network = RandomChains.rounded(new Network(input, List.of(only)), 6);
       Lanes lanes = Lanes.inTwoRows(512, 1 << random.nextInt(7));
       IntegerLayer layer = network.layers().get(0);
       for (LayerRecipe recipe :
@@ -147,7 +146,7 @@ class PackingPropertyTest {
     int crossing = 0;
     for (int seed = 0; seed < SEEDS; seed++) {
       Random random = new Random(seed);
-      IntegerNetwork network = Quantizer.quantize(withPair(random), 8, 6);
+      IntegerNetwork network = RandomChains.rounded(withPair(random), 6);
       Lanes lanes = Lanes.inTwoRows(32 << random.nextInt(4), 1);
       Optional<List<LayerRecipe>> recipes = PaperPacking.recipes(network, pattern, lanes.space());
       if (recipes.isPresent()) {

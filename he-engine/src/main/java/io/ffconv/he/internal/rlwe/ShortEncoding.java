@@ -47,7 +47,7 @@ public final class ShortEncoding {
       RlweContext context, RlweCiphertext a, int index, long factor, List<Integer> droppedBits) {
     a.requireContext(context);
     List<PrimeRing> rings = context.data(a.level()).rings();
-    if (droppedBits.size() != a.parts() || !droppedBits.stream().allMatch(d -> fits(rings, d))) {
+    if (droppedBits.size() != a.parts() || !fit(rings, droppedBits)) {
       throw new IllegalArgumentException("the ciphertext cannot lose " + droppedBits + " bits");
     }
     byte[] out =
@@ -70,7 +70,7 @@ public final class ShortEncoding {
     header.require(bytes.length >= position, "length");
     List<Integer> droppedBits =
         IntStream.range(EncodingHeader.BYTES, position).mapToObj(i -> (int) bytes[i]).toList();
-    header.require(droppedBits.stream().allMatch(d -> fits(rings, d)), "number of dropped bits");
+    header.require(fit(rings, droppedBits), "number of dropped bits");
     int length = EncodingHeader.BYTES + bodyBytes(rings, droppedBits);
     header.require(bytes.length == length, "length: " + bytes.length + " bytes, not " + length);
     double[][][] parts = pool.take(header.polynomials(), header.level());
@@ -82,8 +82,13 @@ public final class ShortEncoding {
     return parts;
   }
 
-  private static boolean fits(List<PrimeRing> rings, int droppedBits) {
-    return droppedBits >= 0 && droppedBits <= MOST_DROPPED_BITS && droppedBits < allBits(rings);
+  /** Whether a coefficient that is stored in {@code bits} can be stored without so many of them. */
+  public static boolean canDrop(int droppedBits, long bits) {
+    return droppedBits >= 0 && droppedBits <= MOST_DROPPED_BITS && droppedBits < bits;
+  }
+
+  private static boolean fit(List<PrimeRing> rings, List<Integer> droppedBits) {
+    return droppedBits.stream().allMatch(d -> canDrop(d, allBits(rings)));
   }
 
   private static int allBits(List<PrimeRing> rings) {

@@ -35,11 +35,7 @@ public final class Compilation {
   public static Imported readModel(Path model, double[] mean, double[] std, Feedback feedback) {
     Imported imported = OnnxReader.read(model);
     imported.notices().forEach(feedback::notice);
-    return new Imported(
-        imported.graph().normalized(mean, std),
-        imported.chain().map(chain -> chain.normalized(mean, std)),
-        imported.whyNoChain(),
-        List.of());
+    return imported.normalized(mean, std);
   }
 
   /** The numbers of the first {@code most} of some typical inputs. */

@@ -8,7 +8,6 @@ import io.ffconv.model.internal.graph.Node;
 import io.ffconv.model.internal.graph.Product;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Linear;
-import io.ffconv.model.internal.net.Network;
 import io.ffconv.model.internal.net.Shape;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -57,16 +56,6 @@ public final class Quantizer {
     values.add(new Value(Graph.INPUT, new double[0], 1));
     liveProbes.put(
         Graph.INPUT, typical.isEmpty() ? Probes.images(coding) : Probes.of(coding, typical));
-  }
-
-  /** Rounds a chain on pixels, with the same bits for every layer and no data. */
-  public static IntegerNetwork quantize(Network network, int pixelBits, int weightBits) {
-    if (pixelBits < 1 || pixelBits > InputCoding.MAX_BITS) {
-      throw new InputException("pixel bits must be from 1 to 16, not " + pixelBits);
-    }
-    InputCoding coding = InputCoding.pixels(network.input(), pixelBits);
-    return IntegerNetwork.of(
-        quantize(Graph.of(network), coding, value -> weightBits, List.of()).integers());
   }
 
   /**

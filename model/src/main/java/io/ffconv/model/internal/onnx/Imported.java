@@ -14,6 +14,15 @@ import java.util.Optional;
  */
 public record Imported(
     Graph graph, Optional<Network> chain, String whyNoChain, List<String> notices) {
+  /** For a model that expects (x - mean)/std: the one that takes x. */
+  public Imported normalized(double[] mean, double[] std) {
+    return new Imported(
+        graph.normalized(mean, std),
+        chain.map(network -> network.normalized(mean, std)),
+        whyNoChain,
+        notices);
+  }
+
   /** The chain, for what works on nothing else. */
   public Network network() {
     return chain.orElseThrow(() -> new InputException(whyNoChain));

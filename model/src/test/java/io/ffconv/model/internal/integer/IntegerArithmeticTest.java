@@ -126,7 +126,7 @@ class IntegerArithmeticTest {
       IntegerNetwork network =
           trial % 2 == 0
               ? randomNetwork(random)
-              : Quantizer.quantize(RandomNetworks.network(random), 8, 3);
+              : RandomNetworks.rounded(RandomNetworks.network(random), 3);
       ByteArrayOutputStream out = new ByteArrayOutputStream();
       IntegerGraphCodec.write(network.toGraph(), new DataOutputStream(out));
       byte[] bytes = out.toByteArray();

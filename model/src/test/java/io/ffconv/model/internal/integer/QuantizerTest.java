@@ -51,7 +51,7 @@ class QuantizerTest {
     Arrays.setAll(dense.weights(), i -> i % 3 == 0 ? 0 : dense.weights()[i]);
     for (int bits = 2; bits <= 16; bits++) {
       int[] weights =
-          ((IntegerLinear) Quantizer.quantize(small, 8, bits).layers().get(2)).weights();
+          ((IntegerLinear) RandomNetworks.rounded(small, bits).layers().get(2)).weights();
       assertThat(Arrays.stream(weights).map(Math::abs).max()).hasValue((1 << (bits - 1)) - 1);
       assertThat(IntStream.range(0, weights.length / 3).map(i -> weights[3 * i]).toArray())
           .containsOnly(0);
@@ -76,7 +76,7 @@ class QuantizerTest {
         new Linear("pool", geometry, quarters, random.doubles(geometry.output().size()).toArray());
     Linear head = RandomNetworks.linear(random, "head", Geometry.dense(geometry.output(), 10));
     Network network = new Network(INPUT, List.of(conv, new Square("square"), pool, head));
-    assertThat(((IntegerLinear) Quantizer.quantize(network, 8, 8).layers().get(2)).weights())
+    assertThat(((IntegerLinear) RandomNetworks.rounded(network, 8).layers().get(2)).weights())
         .containsOnly(1);
     assertThat(error(network, 8)).isLessThan(0.03);
   }
@@ -84,13 +84,13 @@ class QuantizerTest {
   @ParameterizedTest
   @CsvSource({"0, 0", "0, 3", "1e-30, 0", "1e-30, 3", "1e-7, 3", "1e-3, 3", "1e-2, 3", "1e-300, 3"})
   void deadAndSteadyChannelsCostNeitherAccuracyNorBits(double weightScale, double bias) {
-    int healthyBits = Quantizer.quantize(small, 8, 8).toGraph().logitBound().bitLength();
+    int healthyBits = RandomNetworks.rounded(small, 8).toGraph().logitBound().bitLength();
     for (int tap = 0; tap < conv.geometry().filterSize(); tap++) {
       conv.weights()[tap] *= weightScale;
     }
     Arrays.fill(conv.bias(), 0, INPUT.area(), bias);
     assertThat(error(small, 8)).isLessThan(0.03);
-    assertThat(Quantizer.quantize(small, 8, 8).toGraph().logitBound().bitLength())
+    assertThat(RandomNetworks.rounded(small, 8).toGraph().logitBound().bitLength())
         .isLessThanOrEqualTo(healthyBits + 2);
   }
 
@@ -120,28 +120,25 @@ class QuantizerTest {
           RandomNetworks.linear(
               random, "conv" + i, new Geometry(conv.geometry().output(), 6, 1, THREE, THREE)));
     }
-    assertThatThrownBy(() -> Quantizer.quantize(new Network(INPUT, layers), 8, 8))
+    assertThatThrownBy(() -> RandomNetworks.rounded(new Network(INPUT, layers), 8))
         .isInstanceOf(InputException.class)
         .hasMessageContainingAll("act1,", "act12", "fewer squares");
   }
 
   @Test
   void refusesImpossibleWidthsAndWeights() {
-    assertThatThrownBy(() -> Quantizer.quantize(small, 17, 8))
-        .isInstanceOf(InputException.class)
-        .hasMessageContaining("pixel bits");
-    assertThatThrownBy(() -> Quantizer.quantize(small, 8, 1))
+    assertThatThrownBy(() -> RandomNetworks.rounded(small, 1))
         .isInstanceOf(InputException.class)
         .hasMessageContaining("weight bits");
     dense.weights()[5] = Double.NaN;
-    assertThatThrownBy(() -> Quantizer.quantize(small, 8, 8))
+    assertThatThrownBy(() -> RandomNetworks.rounded(small, 8))
         .isInstanceOf(InputException.class)
         .hasMessageContaining("'dense'");
   }
 
   /** The relative error over the logits of a few images. */
   private double error(Network network, int weightBits) {
-    IntegerNetwork rounded = Quantizer.quantize(network, 8, weightBits);
+    IntegerNetwork rounded = RandomNetworks.rounded(network, weightBits);
     IntegerEvaluator evaluator = new IntegerEvaluator(rounded);
     List<byte[]> images =
         Stream.generate(() -> RandomNetworks.image(random, network.input())).limit(4).toList();

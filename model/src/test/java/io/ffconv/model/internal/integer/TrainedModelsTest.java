@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ffconv.model.internal.net.Network;
+import io.ffconv.model.internal.net.RandomNetworks;
 import io.ffconv.model.internal.onnx.OnnxReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -103,7 +104,7 @@ class TrainedModelsTest {
   }
 
   private static Function<byte[], double[]> quantized(Network network) {
-    IntegerNetwork rounded = Quantizer.quantize(network, 8, 8);
+    IntegerNetwork rounded = RandomNetworks.rounded(network, 8);
     IntegerEvaluator evaluator = new IntegerEvaluator(rounded);
     return pixels -> QuantizerTest.scaled(rounded, evaluator.logits(pixels));
   }

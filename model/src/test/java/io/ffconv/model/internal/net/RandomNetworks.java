@@ -2,6 +2,10 @@ package io.ffconv.model.internal.net;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.ffconv.model.internal.graph.Graph;
+import io.ffconv.model.internal.integer.InputCoding;
+import io.ffconv.model.internal.integer.IntegerNetwork;
+import io.ffconv.model.internal.integer.Quantizer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,6 +16,13 @@ import java.util.stream.IntStream;
 /** Seeded networks with every kind of geometry. */
 public final class RandomNetworks {
   private RandomNetworks() {}
+
+  /** The chain on 8-bit pixels, rounded with the same bits for every layer and no data. */
+  public static IntegerNetwork rounded(Network network, int weightBits) {
+    InputCoding coding = InputCoding.pixels(network.input(), 8);
+    return IntegerNetwork.of(
+        Quantizer.quantize(Graph.of(network), coding, value -> weightBits, List.of()).integers());
+  }
 
   public static Network network(Random random) {
     Shape input = shape(random);

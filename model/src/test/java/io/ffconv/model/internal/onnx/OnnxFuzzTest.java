@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.ffconv.InputException;
 import io.ffconv.model.internal.graph.Graph;
 import io.ffconv.model.internal.integer.IntegerEvaluator;
-import io.ffconv.model.internal.integer.Quantizer;
 import io.ffconv.model.internal.net.Network;
+import io.ffconv.model.internal.net.RandomNetworks;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -170,7 +170,7 @@ class OnnxFuzzTest {
           .hasSize(graph.logitCount());
       if (imported.chain().isPresent()) {
         Network network = imported.network();
-        IntegerEvaluator evaluator = new IntegerEvaluator(Quantizer.quantize(network, 8, 8));
+        IntegerEvaluator evaluator = new IntegerEvaluator(RandomNetworks.rounded(network, 8));
         assertThat(evaluator.logits(new byte[network.input().size()])).hasSize(graph.logitCount());
       }
       accepted++;

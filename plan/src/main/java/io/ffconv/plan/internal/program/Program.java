@@ -92,8 +92,7 @@ public final class Program {
     return scheme instanceof BfvScheme
         && steps.get(result() - 1).operation() instanceof PerCiphertext
         && droppedBits.size() == size.parts()
-        && droppedBits.stream()
-            .allMatch(d -> d >= 0 && d < bits && d <= ShortEncoding.MOST_DROPPED_BITS);
+        && droppedBits.stream().allMatch(d -> ShortEncoding.canDrop(d, bits));
   }
 
   private void admit(int index, Step step, SizingBackend sizing) {
