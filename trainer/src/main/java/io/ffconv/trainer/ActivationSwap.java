@@ -19,7 +19,7 @@ final class ActivationSwap implements Compression {
 
   /** The same function, with a quadratic of share 0 beside each activation that is not yet one. */
   static Student prepared(Student student, Batch sample) {
-    List<Block> blocks = new ArrayList<>(student.blocks());
+    List<StudentBlock> blocks = new ArrayList<>(student.blocks());
     try (Pass pass = new Pass()) {
       List<NDArray> values = pass.values(student, sample, blocks.size());
       for (int i = 0; i < blocks.size(); i++) {
@@ -35,7 +35,7 @@ final class ActivationSwap implements Compression {
 
   @Override
   public Student beforeStep(Student student, Clock clock) {
-    List<Block> blocks = new ArrayList<>(student.blocks());
+    List<StudentBlock> blocks = new ArrayList<>(student.blocks());
     long count = blocks.stream().filter(QuadraticBlock.class::isInstance).count();
     double progress = (clock.step() + 1) / (PART * clock.totalSteps());
     int earlier = 0;

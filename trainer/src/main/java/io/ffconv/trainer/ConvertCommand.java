@@ -4,7 +4,6 @@ import static io.ffconv.trainer.TrainingRecipe.require;
 
 import io.ffconv.model.internal.graph.Graph;
 import io.ffconv.model.internal.onnx.AveragedPooling;
-import io.ffconv.model.internal.onnx.Imported;
 import io.ffconv.model.internal.onnx.OnnxReader;
 import java.nio.file.Path;
 import java.util.List;
@@ -87,16 +86,9 @@ final class ConvertCommand extends TrainingCommand {
 
   @Override
   List<String> report(Student student, Data data) {
-    return new Comparison(data, datasetSize, images.values, this::notice)
-        .lines(normalized(model), normalized(outputs.out));
-  }
-
-  private Imported normalized(Path file) {
-    Imported imported = OnnxReader.read(file);
-    return new Imported(
-        imported.graph().normalized(mean, std),
-        imported.chain().map(chain -> chain.normalized(mean, std)),
-        imported.whyNoChain(),
-        List.of());
+    return new ConversionReport(data, datasetSize, images.values, this::notice)
+        .lines(
+            OnnxReader.read(model).normalized(mean, std),
+            OnnxReader.read(outputs.out).normalized(mean, std));
   }
 }

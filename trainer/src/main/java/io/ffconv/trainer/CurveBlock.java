@@ -11,7 +11,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /** An activation that stays as the model has it: a power series or an expression. */
-record CurveBlock(String name, int input, int channels, ChannelFunction function) implements Block {
+record CurveBlock(String name, int input, int channels, ChannelFunction function)
+    implements StudentBlock {
   @Override
   public List<Integer> inputs() {
     return List.of(input);

@@ -53,6 +53,10 @@ record InputScaling(Shape shape, float[] centre, float[] spread) {
     return centre.length == 0;
   }
 
+  double scaled(int element, float value) {
+    return changesNothing() ? value : (value - centre[element]) / spread[element];
+  }
+
   /** The graph that gives for scaled inputs what this one gives for raw ones. */
   Graph takenOutOf(Graph graph) {
     return reading(graph, i -> spread[i], i -> centre[i]);

@@ -27,7 +27,7 @@ record LayerBlock(
     float[] mean,
     float[] variance,
     float[] offset)
-    implements Block {
+    implements StudentBlock {
   static final float EPSILON = 1e-5f;
 
   Shape output() {

@@ -64,7 +64,7 @@ final class Pass implements AutoCloseable {
     return logits(student, values(student, batch, student.blocks().size())).toFloatArray();
   }
 
-  NDArray infer(Block block, List<NDArray> values) {
+  NDArray infer(StudentBlock block, List<NDArray> values) {
     return apply(block, values, false);
   }
 
@@ -79,7 +79,7 @@ final class Pass implements AutoCloseable {
       double rangePenalty) {
     List<NDArray> values = values(student, batch, frozen);
     try (GradientCollector collector = Torch.newGradientCollector()) {
-      for (Block block : student.blocks().subList(frozen, student.blocks().size())) {
+      for (StudentBlock block : student.blocks().subList(frozen, student.blocks().size())) {
         values.add(apply(block, values, true));
       }
       NDArray logits = logits(student, values);
@@ -114,7 +114,7 @@ final class Pass implements AutoCloseable {
   }
 
   /** Frees the block's temporaries at once; PyTorch keeps those that a gradient needs. */
-  private NDArray apply(Block block, List<NDArray> values, boolean learning) {
+  private NDArray apply(StudentBlock block, List<NDArray> values, boolean learning) {
     try (NDScope temporaries = new NDScope()) {
       temporaries.suppressNotUsedWarning();
       NDArray x = values.get(block.inputs().get(0));

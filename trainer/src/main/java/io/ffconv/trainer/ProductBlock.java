@@ -5,7 +5,7 @@ import io.ffconv.model.internal.graph.Product;
 import java.util.List;
 
 /** The element-wise product of two values, or the square of one. */
-record ProductBlock(String name, int left, int right) implements Block {
+record ProductBlock(String name, int left, int right) implements StudentBlock {
   @Override
   public List<Integer> inputs() {
     return List.of(left, right);
@@ -17,7 +17,7 @@ record ProductBlock(String name, int left, int right) implements Block {
   }
 
   @Override
-  public Block keepChannels(int[] kept) {
+  public StudentBlock keepChannels(int[] kept) {
     return this;
   }
 }

@@ -53,7 +53,7 @@ final class Pruning implements Compression {
       throw new InputException(refusal + "its filters are the classes");
     }
     for (int i = index; i < whole.blocks().size(); i++) {
-      Block other = whole.blocks().get(i);
+      StudentBlock other = whole.blocks().get(i);
       boolean own = i == index;
       if (own || (!carriers.get(i + 1) && other.inputs().stream().anyMatch(carriers::get))) {
         if (!(other instanceof LayerBlock layer)) {
@@ -102,7 +102,7 @@ final class Pruning implements Compression {
 
   /** The student with only the given filters in one block. */
   static Student keep(Student student, int index, int[] filters) {
-    List<Block> blocks = new ArrayList<>(student.blocks());
+    List<StudentBlock> blocks = new ArrayList<>(student.blocks());
     BitSet carriers = carriers(blocks, index);
     for (int i = index; i < blocks.size(); i++) {
       if (carriers.get(i + 1)) {
@@ -115,11 +115,11 @@ final class Pruning implements Compression {
   }
 
   /** A block's value, and those that are made from it channel by channel, and from nothing else. */
-  private static BitSet carriers(List<Block> blocks, int index) {
+  private static BitSet carriers(List<StudentBlock> blocks, int index) {
     BitSet values = new BitSet();
     values.set(index + 1);
     for (int i = index + 1; i < blocks.size(); i++) {
-      Block block = blocks.get(i);
+      StudentBlock block = blocks.get(i);
       boolean mixes =
           block instanceof LayerBlock layer && !layer.terms().stream().allMatch(Filters::depthwise);
       values.set(i + 1, !mixes && block.inputs().stream().allMatch(values::get));
@@ -141,7 +141,7 @@ final class Pruning implements Compression {
   /** The maps are those after the layer's activation, if one follows. */
   private double[] meanRanks(Student student, int index) {
     Shape shape = student.layerBlock(index).output();
-    Block next = student.blocks().get(index + 1);
+    StudentBlock next = student.blocks().get(index + 1);
     boolean activated = !(next instanceof LayerBlock) && next.inputs().contains(index + 1);
     int value = activated ? index + 2 : index + 1;
     double[] maps;

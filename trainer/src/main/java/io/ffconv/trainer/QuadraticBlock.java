@@ -20,7 +20,7 @@ record QuadraticBlock(
     Parameter linear,
     Parameter constant,
     double share)
-    implements Block {
+    implements StudentBlock {
   private static final float LEAST_CURVATURE = 1e-3f;
 
   @Override
@@ -63,7 +63,7 @@ record QuadraticBlock(
   }
 
   @Override
-  public Block keepChannels(int[] kept) {
+  public StudentBlock keepChannels(int[] kept) {
     int channels = middle.length;
     return new QuadraticBlock(
         original.keepChannels(kept),

@@ -97,7 +97,7 @@ final class Rescaling {
       Rescaling rescaling = new Rescaling(graph, untrained, pass, seen);
       rescaling.values.add(pass.input(sample, scaling));
       rescaling.units.add(constant(graph.input().channels(), 1));
-      List<Block> blocks = new ArrayList<>();
+      List<StudentBlock> blocks = new ArrayList<>();
       for (int value = 1; value <= graph.nodes().size(); value++) {
         try (NDScope temporaries = new NDScope()) {
           temporaries.suppressNotUsedWarning();
@@ -133,7 +133,7 @@ final class Rescaling {
   }
 
   /** Also appends the value's units. */
-  private Block block(int value, Map<String, Moments> wanted) {
+  private StudentBlock block(int value, Map<String, Moments> wanted) {
     Node node = graph.producer(value);
     if (node instanceof Affine affine) {
       List<Node> readers = readers(graph, value);

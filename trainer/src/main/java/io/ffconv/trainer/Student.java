@@ -10,7 +10,8 @@ import java.util.List;
  *
  * @param updates how many gradients the optimizer's moments have seen
  */
-record Student(InputScaling scaling, List<Block> blocks, List<Graph.Output> outputs, int updates) {
+record Student(
+    InputScaling scaling, List<StudentBlock> blocks, List<Graph.Output> outputs, int updates) {
   /** Where a convolution or dense layer is: its block, and its place among that block's terms. */
   record Site(int block, int term) {}
 
@@ -25,7 +26,7 @@ record Student(InputScaling scaling, List<Block> blocks, List<Graph.Output> outp
   /** The function that the blocks compute when they are not learning. */
   Graph export() {
     return scaling.foldedInto(
-        new Graph(input(), blocks.stream().map(Block::export).toList(), outputs));
+        new Graph(input(), blocks.stream().map(StudentBlock::export).toList(), outputs));
   }
 
   /** The convolutions and dense layers, in the order in which users number them. */
@@ -61,7 +62,7 @@ record Student(InputScaling scaling, List<Block> blocks, List<Graph.Output> outp
     return layerBlock(outputs.get(0).value() - 1).output().size();
   }
 
-  Student with(List<Block> others) {
+  Student with(List<StudentBlock> others) {
     return new Student(scaling, others, outputs, updates);
   }
 

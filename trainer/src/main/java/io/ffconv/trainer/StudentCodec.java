@@ -31,7 +31,7 @@ final class StudentCodec {
     Floats.write(out, student.scaling().centre());
     Floats.write(out, student.scaling().spread());
     writeInts(out, student.updates(), student.blocks().size());
-    for (Block block : student.blocks()) {
+    for (StudentBlock block : student.blocks()) {
       out.writeUTF(block.name());
       if (block instanceof LayerBlock layer) {
         out.writeUTF(Kind.LAYER.name());
@@ -57,7 +57,7 @@ final class StudentCodec {
   static Student read(DataInput in) throws IOException {
     InputScaling scaling = new InputScaling(readShape(in), Floats.read(in), Floats.read(in));
     int updates = in.readInt();
-    List<Block> blocks = new ArrayList<>();
+    List<StudentBlock> blocks = new ArrayList<>();
     for (int left = in.readInt(); left > 0; left--) {
       String name = in.readUTF();
       blocks.add(

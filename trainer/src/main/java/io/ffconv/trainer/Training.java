@@ -9,6 +9,8 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.DoubleConsumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Takes a student through epochs. What an epoch does depends only on the seed and its number. */
 final class Training {
@@ -34,6 +36,7 @@ final class Training {
   private final List<Example> examples;
   private final Optional<Teacher> watching;
   private final int steps;
+  private @Nullable Whitening whitening;
 
   /** A teacher who is {@code watching} answers for each batch as it is, shifted and mirrored. */
   Training(
@@ -56,6 +59,9 @@ final class Training {
     List<Example> order = new ArrayList<>(examples);
     Collections.shuffle(order, random);
     Shape shape = start.input();
+    if (recipe.whiten && whitening == null) {
+      whitening = new Whitening(start, examples);
+    }
     Student student = start;
     double sum = 0;
     for (int i = 0; i < steps; i++) {
@@ -87,11 +93,20 @@ final class Training {
     return undamped / Math.max(undamped, gradient.fanIn());
   }
 
+  private UnaryOperator<float[]> basis(Student student, Pass.Gradient gradient) {
+    return whitening != null && gradient.parameter().equals(Whitening.weights(student))
+        ? whitening::apply
+        : UnaryOperator.identity();
+  }
+
   private int boundary(int batch) {
     return (int) ((long) batch * examples.size() / steps);
   }
 
   private double learn(Student student, Batch batch, List<Example> some, double rate) {
+    if (whitening != null && student.updates() == 1) {
+      whitening.normalize(student);
+    }
     Pass.Result result;
     try (Pass pass = new Pass()) {
       int frozen = student.blockAfter(recipe.freeze);
@@ -111,7 +126,8 @@ final class Training {
         values[i] *= clipping;
       }
       double decay = gradient.hiddenFilters() ? recipe.weightDecay : 0;
-      Adam.step(gradient, student.updates(), rate * damping(gradient), decay);
+      Adam.step(
+          gradient, basis(student, gradient), student.updates(), rate * damping(gradient), decay);
     }
     return result.loss();
   }

@@ -57,6 +57,12 @@ final class TrainingRecipe {
   boolean flip;
 
   @Option(
+      names = "--whiten",
+      description =
+          "Let the first layer learn as if its inputs were uncorrelated; suits photographs.")
+  boolean whiten;
+
+  @Option(
       names = "--freeze",
       paramLabel = "N",
       description = "Leave the first N convolutions or dense layers as they are.")
@@ -77,6 +83,9 @@ final class TrainingRecipe {
     require(clip > 0, "--clip must be above 0");
     require(shift >= 0 && shift <= 1000, "--shift must be from 0 to 1000");
     require(freeze >= 0, "--freeze must be 0 or more");
+    require(
+        !whiten || freeze == 0,
+        "--freeze would keep the first layer from training, which --whiten is for");
   }
 
   static void require(boolean condition, String message) {
@@ -91,6 +100,6 @@ final class TrainingRecipe {
 
   /** What a resumed run must share with the first. Rates may change, to get past a divergence. */
   String identity() {
-    return List.of(epochs, batchSize, schedule, shift, flip, freeze, seed).toString();
+    return List.of(epochs, batchSize, schedule, shift, flip, whiten, freeze, seed).toString();
   }
 }

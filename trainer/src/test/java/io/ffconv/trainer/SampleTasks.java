@@ -115,6 +115,22 @@ final class SampleTasks {
     return examples;
   }
 
+  /** Any shade of grey, with faint stripes in one colour: the class says which. */
+  static List<Example> faintStripes(int count, Random random) {
+    List<Example> examples = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      int label = random.nextInt(CLASSES);
+      double grey = random.nextDouble(0.1, 0.9);
+      examples.add(
+          new Example(
+              Floats.generate(
+                  SHAPE.size(),
+                  p -> grey + (p / SHAPE.area() == label ? 0.008 * (p % SHAPE.width() % 2) : 0)),
+              label));
+    }
+    return examples;
+  }
+
   /** The logits by the model module's own evaluator, which knows nothing of PyTorch. */
   static double[] logits(Graph network, Example example) {
     return new GraphEvaluator(network).logits(example.values());

@@ -93,6 +93,39 @@ class StudentTest {
   }
 
   @Test
+  void whiteningKeepsTheFunction() {
+    new Whitening(student, examples).normalize(student);
+    assertComputes(student, network);
+  }
+
+  @Test
+  void whitenedFiltersOfNormOneGiveAVarianceOfAboutOne() {
+    Graph graph = Architecture.TINYNET.build(SampleTasks.SHAPE, SampleTasks.CLASSES, random);
+    Student fresh = Rescaling.untrained(graph, sample);
+    new Whitening(fresh, examples).normalize(fresh);
+    for (float variance : fresh.layerBlock(0).variance()) {
+      assertThat(variance).isBetween(0.85f, 1.1f);
+    }
+  }
+
+  /** The brightness varies a hundred times as much as the stripes that give the class away. */
+  @Test
+  void whiteningFindsFaintDetailThatPlainStepsDrown() {
+    List<Example> striped = SampleTasks.faintStripes(256, random);
+    Graph graph = Architecture.TINYNET.build(SampleTasks.SHAPE, SampleTasks.CLASSES, random);
+    double[] losses = new double[2];
+    for (int whiten = 0; whiten < 2; whiten++) {
+      TrainingRecipe recipe = recipe(2);
+      recipe.whiten = whiten == 1;
+      Training training = new Training(recipe, LOSS, Compression.NONE, striped, Optional.empty());
+      Student start = Rescaling.untrained(graph, Batch.of(SampleTasks.SHAPE, striped));
+      losses[whiten] =
+          training.run(training.run(start, 0, done -> {}).student(), 1, done -> {}).loss();
+    }
+    assertThat(losses[1]).isLessThan(losses[0] / 4);
+  }
+
+  @Test
   void theRangePenaltyGrowsOutOfReachAndTheClipKeepsTheLossFinite() {
     Student swapped = swapped(1000);
     assertComputes(swapped, swapped.export());

@@ -105,6 +105,8 @@ class TrainerCommandsTest {
   @ValueSource(
       strings = {
         "train --from ~net.onnx --layer 1 --rank 2 --regularize --flip --epochs 5",
+        "train --from ~net.onnx --layer 1 --rank 2 --regularize --whiten --epochs 5",
+        "prune ~net.onnx --layer 1 --keep 3 --whiten --epochs 5",
         "prune ~res.onnx --layer 2 --keep 2 --epochs 7",
         "convert ~res.onnx --epochs 6"
       })
@@ -150,6 +152,7 @@ class TrainerCommandsTest {
           train --from ~net.onnx --layer 1                 | one --rank for each --layer
           train --from ~net.onnx --layer 1 --rank 7        | from 1 to 6
           train --from ~net.onnx --layer 1 --rank 2 --freeze 1 | would keep a --layer from
+          train --from ~net.onnx --freeze 1 --whiten       | would keep the first layer from
           train --from ~net.onnx --freeze 4                | leaves nothing to train
           train --from ~net.onnx --epochs 0                | --epochs must be
           train --from ~net.onnx --resume                  | nothing to resume

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -55,7 +56,12 @@ class TrainingRecipeTest {
   void adamMovesByTheRateUnderASteadyGradient() {
     Parameter parameter = new Parameter(new float[] {1, 1});
     for (int update = 1; update <= 3; update++) {
-      Adam.step(new Pass.Gradient(parameter, new float[] {40, -0.01f}, false, 0), update, 0.1, 0);
+      Adam.step(
+          new Pass.Gradient(parameter, new float[] {40, -0.01f}, false, 0),
+          UnaryOperator.identity(),
+          update,
+          0.1,
+          0);
     }
     assertThat(parameter.values()).containsExactly(new float[] {0.7f, 1.3f}, within(1e-4f));
   }

@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.function.Consumer;
 
 /** The table with which convert ends: a model and its conversion, side by side. */
-final class Comparison {
+final class ConversionReport {
   /** Fewer than compile takes, since the table only estimates. */
   private static final int CALIBRATION = 500;
 
@@ -22,7 +22,7 @@ final class Comparison {
   private final CompileOptions options;
   private final Consumer<String> notices;
 
-  Comparison(Data data, long images, boolean values, Consumer<String> notices) {
+  ConversionReport(Data data, long images, boolean values, Consumer<String> notices) {
     this.data = data;
     this.notices = notices;
     List<float[]> typical =
@@ -68,7 +68,7 @@ final class Comparison {
       Compiled compiled = Planner.compile(model, options);
       compiled.warnings().forEach(warning -> notices.accept("the " + name + " model: " + warning));
       ServerPlan plan = compiled.plan();
-      long batches = (options.images() - 1) / plan.client().imagesPerBatch() + 1;
+      long batches = options.request().batches(plan.client().imagesPerBatch());
       double share = (double) batches / options.images();
       cells.add(plan.client().scheme().name().toUpperCase(Locale.ROOT));
       cells.add(format("%,.2f ms", 1000 * share * plan.summary().secondsPerBatch()));

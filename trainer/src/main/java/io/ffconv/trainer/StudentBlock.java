@@ -4,7 +4,7 @@ import io.ffconv.model.internal.graph.Node;
 import java.util.List;
 
 /** A node of a graph under training. As in a graph, block i defines value i + 1. */
-sealed interface Block permits LayerBlock, CurveBlock, QuadraticBlock, ProductBlock {
+sealed interface StudentBlock permits LayerBlock, CurveBlock, QuadraticBlock, ProductBlock {
   String name();
 
   /** The values that it reads. */
@@ -14,5 +14,5 @@ sealed interface Block permits LayerBlock, CurveBlock, QuadraticBlock, ProductBl
   Node export();
 
   /** The block on some channels only. Each of its channels must depend on that channel alone. */
-  Block keepChannels(int[] kept);
+  StudentBlock keepChannels(int[] kept);
 }
