@@ -6,6 +6,8 @@ import io.ffconv.model.internal.graph.Activation;
 import io.ffconv.model.internal.graph.Affine;
 import io.ffconv.model.internal.graph.Graph;
 import io.ffconv.model.internal.graph.Node;
+import io.ffconv.model.internal.graph.PowerSeries;
+import io.ffconv.model.internal.graph.Product;
 import io.ffconv.model.internal.lowrank.LearnedLayers;
 import io.ffconv.model.internal.net.Geometry;
 import io.ffconv.model.internal.net.Linear;
@@ -29,9 +31,15 @@ final class Rescaling {
   /** The standard deviation and the mean of each channel of a value. */
   private record Moments(double[] spread, double[] level) {}
 
-  // A new square starts as (0.8 z + 0.6)^2: mean 1, and a linear term for gradients to follow.
-  private static final double NEW_SCALE = 0.8;
-  private static final double NEW_SHIFT = 0.6;
+  /**
+   * A new square starts as (s z + t)^2 with s^2 + t^2 = 1: mean 1, and a linear term for gradients
+   * to follow. Each square fattens the tails, until a few outliers set a batch's statistics and
+   * nothing is learnt. So the squares share this sum of s, and a deep network starts nearly linear.
+   */
+  private static final double NEW_SCALES = 2;
+
+  private static final double LEAST_NEW_SCALE = 1.0 / 3;
+  private static final double MOST_NEW_SCALE = 0.8;
   private static final double NEW_LOGIT_SCALE = 0.3;
 
   /** Outputs that vary by more or less than these, as a regression's may, get a unit. */
@@ -175,8 +183,8 @@ final class Rescaling {
       own.spread[c] = norms[c] * Math.sqrt(block.variance()[c] + (double) LayerBlock.EPSILON);
       own.level[c] = norms[c] * block.mean()[c] + layer.bias()[c * area];
       if (untrained) {
-        own.spread[c] = activated ? NEW_SCALE : 1;
-        own.level[c] = activated ? NEW_SHIFT : 0;
+        own.spread[c] = activated ? newScale() : 1;
+        own.level[c] = Math.sqrt(1 - own.spread[c] * own.spread[c]);
       }
     }
     Moments target = own;
@@ -195,6 +203,18 @@ final class Rescaling {
     }
     units.add(unit);
     return block;
+  }
+
+  private double newScale() {
+    long squares =
+        graph.nodes().stream()
+            .filter(
+                node ->
+                    node instanceof Product
+                        || (node instanceof Activation activation
+                            && activation.function() instanceof PowerSeries))
+            .count();
+    return Math.max(LEAST_NEW_SCALE, Math.min(MOST_NEW_SCALE, NEW_SCALES / squares));
   }
 
   private LayerBlock last(Affine layer) {

@@ -22,6 +22,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIf;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -90,6 +91,23 @@ class StudentTest {
     Graph exported = last.student().export();
     assertComputes(last.student(), exported);
     assertThat(LearnedLayers.of(exported)).as("the pooling is still one").hasSize(4);
+  }
+
+  @Test
+  void aNewChainOfManySquaresStartsWithLightTails() {
+    Shape shape = new Shape(3, 16, 16);
+    List<Example> noise =
+        Stream.generate(
+                () -> new Example(Floats.generate(shape.size(), p -> random.nextDouble()), 0))
+            .limit(64)
+            .toList();
+    Graph graph = Architecture.DEEPNET.build(shape, SampleTasks.CLASSES, random);
+    double[] sizes =
+        Inference.logits(Rescaling.untrained(graph, Batch.of(shape, noise)), noise).stream()
+            .mapToDouble(logits -> Math.sqrt(Floats.sumOfSquares(logits)))
+            .sorted()
+            .toArray();
+    assertThat(sizes[sizes.length - 1]).isLessThan(4 * sizes[sizes.length / 2]);
   }
 
   @Test
