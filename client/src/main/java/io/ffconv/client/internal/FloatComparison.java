@@ -7,11 +7,11 @@ import io.ffconv.model.internal.graph.Graph;
 import io.ffconv.model.internal.graph.GraphEvaluator;
 import io.ffconv.model.internal.integer.LogitError;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Supplier;
 
 /** Compares a plan's results, in input order, with what the float model makes of the inputs. */
@@ -27,7 +27,7 @@ public final class FloatComparison implements AutoCloseable {
   private final OrderedPool<List<double[]>> pool;
   private final LogitError comparison;
   private final boolean choosesClass;
-  private final Map<Integer, String> suspects = new HashMap<>();
+  private final Map<Integer, String> suspects = new TreeMap<>();
   private Iterator<double[]> floats = Collections.emptyIterator();
 
   public FloatComparison(Graph model, ImageInput input) {
@@ -53,7 +53,8 @@ public final class FloatComparison implements AutoCloseable {
     }
     double[] expected = floats.next();
     if (scored.trusted()
-        && comparison.add(scored.logits(), expected) > FAR_OFF
+        && (comparison.add(scored.logits(), expected) > FAR_OFF
+            || comparison.passesTheBarAlone(comparison.count() - 1))
         && suspects.size() < MOST_NAMES) {
       suspects.put(comparison.count() - 1, scored.id());
     }
@@ -87,13 +88,24 @@ public final class FloatComparison implements AutoCloseable {
                 LogitError.percent(error),
                 LogitError.percent(LogitError.BAR),
                 rows.count() == 0
-                    ? ""
+                    ? heavyRows()
                     : " Over " + LogitError.percent(FAR_OFF) + " off: " + rows + ".");
     if (error > LogitError.LOUD || rows.count() > 0) {
       feedback.warn(message);
     } else if (error > LogitError.BAR) {
       feedback.notice(message);
     }
+  }
+
+  /** A row of huge logits can set the error of thousands, though its own is modest. */
+  private String heavyRows() {
+    RowNames rows = new RowNames();
+    suspects.entrySet().stream()
+        .filter(row -> comparison.passesTheBarAlone(row.getKey()))
+        .forEach(row -> rows.add(row.getValue()));
+    return rows.count() == 0
+        ? ""
+        : " Enough to pass the bar if all other rows were exact: " + rows + ".";
   }
 
   @Override

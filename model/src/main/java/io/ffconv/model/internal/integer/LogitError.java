@@ -37,6 +37,7 @@ public final class LogitError {
   private static final class Rows {
     private double[] distances = new double[16];
     private double[] lengths = new double[16];
+    private double squaredLength;
   }
 
   private final List<Integer> outputSizes;
@@ -79,6 +80,7 @@ public final class LogitError {
       rows.distances[count] =
           Double.isNaN(distance) ? Double.POSITIVE_INFINITY : Math.sqrt(distance);
       rows.lengths[count] = Math.sqrt(length);
+      rows.squaredLength += length;
       own = Math.max(own, ratio(rows.distances[count], rows.lengths[count]));
       start += outputSizes.get(output);
     }
@@ -95,7 +97,7 @@ public final class LogitError {
   public double error() {
     double worst = 0;
     for (Rows rows : outputs) {
-      double together = ratio(norm(rows.distances), norm(rows.lengths));
+      double together = ratio(norm(rows.distances), Math.sqrt(rows.squaredLength));
       double each = ratio(norm(rowErrors(rows)), Math.sqrt(count));
       worst = Math.max(worst, Math.max(together, each));
     }
@@ -110,6 +112,12 @@ public final class LogitError {
       IntStream.range(0, count).filter(row -> errors[row] > limit).forEach(beyond::set);
     }
     return beyond;
+  }
+
+  /** Whether the error would pass the bar if all other rows so far were exact. */
+  public boolean passesTheBarAlone(int row) {
+    return outputs.stream()
+        .anyMatch(rows -> rows.distances[row] > BAR * Math.sqrt(rows.squaredLength));
   }
 
   /** How many rows have the float model's class; for a single logit, nearly its value. */

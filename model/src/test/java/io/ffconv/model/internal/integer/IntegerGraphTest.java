@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Graphs whose branches meet, on pixels and on values, from rounding to the stored form. */
@@ -113,6 +114,16 @@ class IntegerGraphTest {
     assertThat(error.error())
         .isEqualTo(Math.sqrt(3 * 0.25 / 4), org.assertj.core.data.Offset.offset(1e-12));
     assertThat(error.rowsBeyond(0.2).stream()).containsExactly(1, 2, 3);
+  }
+
+  @Test
+  void aHugeRowThatSetsTheErrorIsFoundThoughItsOwnIsModest() {
+    LogitError error = new LogitError(List.of(1));
+    for (int row = 0; row < 100; row++) {
+      error.add(new double[] {row == 40 ? 110 : 1.05}, new double[] {row == 40 ? 100 : 1});
+    }
+    assertThat(error.rowsBeyond(0.2).isEmpty()).isTrue();
+    assertThat(IntStream.range(0, 100).filter(error::passesTheBarAlone)).containsExactly(40);
   }
 
   private static IntegerGraph stored(IntegerGraph graph) throws IOException {
