@@ -124,14 +124,6 @@ public record BootstrapParameters(
   }
 
   /**
-   * −log2 of the error's deviation over {@link #inputBound}, at gain 4, for slots spread evenly up
-   * to that.
-   */
-  public double precisionBits() {
-    return -Math.log(error(1 / Math.sqrt(3), Math.pow(7, -1.0 / 6), 4)) / Math.log(2);
-  }
-
-  /**
    * The deviation of a slot's error. It and the first two arguments are parts of {@link
    * #inputBound}.
    *

@@ -26,10 +26,11 @@ class FullSizeRefreshTest {
 
     List<CkksCiphertext> pair = rig.bootstrapper.refresh(rig.encrypt(a), rig.encrypt(b), 4);
 
-    double stated = Math.pow(2, -parameters.precisionBits());
+    // For slots spread evenly up to the bound, at gain 4.
+    double stated = parameters.error(1 / Math.sqrt(3), Math.pow(7, -1.0 / 6), 4);
     assertError("first of a pair", rig.error(pair.get(0), 4, a), stated);
     assertError("second of a pair", rig.error(pair.get(1), 4, b), stated);
-    assertThat(parameters.precisionBits()).isGreaterThan(15);
+    assertThat(stated).isLessThan(0x1p-15);
     for (double gain : new double[] {0.5, 4, 0x1p18}) {
       assertError(
           "small values at gain " + gain,
