@@ -262,7 +262,7 @@
 
   <profiles>
     <profile>
-      <!-- Fails if a program written against release 1 would no longer compile or link. -->
+      <!-- Fails if a program written against a release would no longer compile or link. -->
       <id>compatibility</id>
       <activation>
         <property>
@@ -275,6 +275,29 @@
             <groupId>com.github.siom79.japicmp</groupId>
             <artifactId>japicmp-maven-plugin</artifactId>
             <version>0.27.0</version>
+            <configuration>
+              <newVersion>
+                <file>
+                  <path>${project.build.directory}/ffconv.jar</path>
+                </file>
+              </newVersion>
+              <parameter>
+                <includes>
+                  <include>io.ffconv</include>
+                  <include>io.ffconv.he</include>
+                </includes>
+                <includeExclusively>true</includeExclusively>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <!-- By default a missing jar is only a warning. -->
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+                <ignoreMissingNewVersion>false</ignoreMissingNewVersion>
+                <ignoreNonResolvableArtifacts>false</ignoreNonResolvableArtifacts>
+                <skipHtmlReport>true</skipHtmlReport>
+                <skipMarkdownReport>true</skipMarkdownReport>
+                <skipXmlReport>true</skipXmlReport>
+              </parameter>
+            </configuration>
             <executions>
               <execution>
                 <id>release-1-api</id>
@@ -288,27 +311,20 @@
                       <path>${project.basedir}/src/api/ffconv-1.0.0-api.jar</path>
                     </file>
                   </oldVersion>
-                  <newVersion>
+                </configuration>
+              </execution>
+              <execution>
+                <id>release-2-api</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <oldVersion>
                     <file>
-                      <path>${project.build.directory}/ffconv.jar</path>
+                      <path>${project.basedir}/src/api/ffconv-2.0.0-api.jar</path>
                     </file>
-                  </newVersion>
-                  <parameter>
-                    <includes>
-                      <include>io.ffconv</include>
-                      <include>io.ffconv.he</include>
-                    </includes>
-                    <includeExclusively>true</includeExclusively>
-                    <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-                    <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-                    <!-- By default a missing jar is only a warning. -->
-                    <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
-                    <ignoreMissingNewVersion>false</ignoreMissingNewVersion>
-                    <ignoreNonResolvableArtifacts>false</ignoreNonResolvableArtifacts>
-                    <skipHtmlReport>true</skipHtmlReport>
-                    <skipMarkdownReport>true</skipMarkdownReport>
-                    <skipXmlReport>true</skipXmlReport>
-                  </parameter>
+                  </oldVersion>
                 </configuration>
               </execution>
             </executions>
