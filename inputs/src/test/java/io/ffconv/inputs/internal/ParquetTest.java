@@ -10,11 +10,17 @@ import static io.ffconv.inputs.internal.Encodings.png;
 import static io.ffconv.inputs.internal.Encodings.random;
 import static io.ffconv.inputs.internal.Encodings.read;
 import static io.ffconv.inputs.internal.Encodings.values;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.ffconv.InputException;
 import io.ffconv.inputs.internal.Encodings.Bytes;
 import io.ffconv.model.internal.net.Shape;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -24,6 +30,10 @@ import java.util.stream.IntStream;
 import org.apache.parquet.column.ParquetProperties.WriterVersion;
 import org.apache.parquet.example.data.Group;
 import org.apache.parquet.example.data.simple.SimpleGroup;
+import org.apache.parquet.format.FileMetaData;
+import org.apache.parquet.format.RowGroup;
+import org.apache.parquet.format.SchemaElement;
+import org.apache.parquet.format.Util;
 import org.apache.parquet.hadoop.ParquetWriter;
 import org.apache.parquet.hadoop.example.ExampleParquetWriter;
 import org.apache.parquet.hadoop.metadata.CompressionCodecName;
@@ -172,5 +182,27 @@ class ParquetTest {
     byte[] ragged = parquet(LIST, 2, (record, row) -> addList(record, IntStream.range(5, 7 + row)));
     assertRefused(ragged, PAIR, "row 1: the list \"pixels\"");
     assertRefused(Arrays.copyOf(ragged, ragged.length - 20), PAIR, "cut short");
+  }
+
+  @Test
+  void aFileOfNoColumnsIsRefusedAsInputsAndAsLabels() throws IOException {
+    var footer = new ByteArrayOutputStream();
+    Util.writeFileMetaData(
+        new FileMetaData(
+            1, List.of(new SchemaElement("root")), 1, List.of(new RowGroup(List.of(), 0, 1))),
+        footer);
+    byte[] magic = "PAR1".getBytes(UTF_8);
+    byte[] empty =
+        ByteBuffer.allocate(footer.size() + 12)
+            .order(ByteOrder.LITTLE_ENDIAN)
+            .put(magic)
+            .put(footer.toByteArray())
+            .putInt(footer.size())
+            .put(magic)
+            .array();
+    assertRefused(empty, PAIR, "has no columns");
+    assertThatThrownBy(() -> Labels.read(new Bytes("sample", empty), ReadOptions.DEFAULT))
+        .isInstanceOf(InputException.class)
+        .hasMessageContaining("has no columns");
   }
 }

@@ -56,7 +56,9 @@ public final class ParquetRecords implements Closeable {
       schema = footer.getSchema();
       groups = footer.getRow_groups().iterator();
       guarded(() -> addLeaves(0, List.of()));
-      if (columns.stream().anyMatch(column -> column.name().endsWith(".indices"))) {
+      if (columns.isEmpty()) {
+        throw Faults.in(part, "has no columns");
+      } else if (columns.stream().anyMatch(column -> column.name().endsWith(".indices"))) {
         throw Faults.in(
             part, "holds Spark ML vectors, which are not read; save them with vector_to_array");
       }
